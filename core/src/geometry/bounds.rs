@@ -1,0 +1,92 @@
+//! Axis-aligned boxes.
+
+use super::Vec3;
+
+/// A closed box.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Bounds {
+    pub min: Vec3,
+    pub max: Vec3,
+}
+
+impl Bounds {
+    pub const EMPTY: Bounds = Bounds { min: Vec3::splat(f64::INFINITY), max: Vec3::splat(f64::NEG_INFINITY) };
+
+    #[inline]
+    pub fn of(points: impl IntoIterator<Item = Vec3>) -> Bounds {
+        points.into_iter().fold(Bounds::EMPTY, |all, p| all.union(&Bounds::at(p)))
+    }
+
+    #[inline]
+    pub fn at(point: Vec3) -> Bounds {
+        Bounds { min: point, max: point }
+    }
+
+    #[inline]
+    pub fn union(&self, other: &Bounds) -> Bounds {
+        Bounds { min: self.min.min(other.min), max: self.max.max(other.max) }
+    }
+
+    #[inline]
+    pub fn intersection(&self, other: &Bounds) -> Bounds {
+        Bounds { min: self.min.max(other.min), max: self.max.min(other.max) }
+    }
+
+    /// Larger by `margin` on every side, or smaller if it is negative.
+    #[inline]
+    pub fn grown(&self, margin: f64) -> Bounds {
+        Bounds { min: self.min - Vec3::splat(margin), max: self.max + Vec3::splat(margin) }
+    }
+
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        !self.meets(self)
+    }
+
+    #[inline]
+    pub fn meets(&self, other: &Bounds) -> bool {
+        at_most(self.min, other.max) & at_most(other.min, self.max)
+    }
+
+    #[inline]
+    pub fn contains(&self, point: Vec3) -> bool {
+        self.meets(&Bounds::at(point))
+    }
+
+    #[inline]
+    pub fn encloses(&self, other: &Bounds) -> bool {
+        at_most(self.min, other.min) & at_most(other.max, self.max)
+    }
+
+    #[inline]
+    pub fn size(&self) -> Vec3 {
+        self.max - self.min
+    }
+
+    #[inline]
+    pub fn centre(&self) -> Vec3 {
+        self.min.lerp(self.max, 0.5)
+    }
+
+    /// The distance to the nearest point of `other`.
+    pub fn distance(&self, other: &Bounds) -> f64 {
+        (self.min - other.max).max(other.min - self.max).max(Vec3::ZERO).length()
+    }
+
+    /// The largest coordinate, without its sign.
+    #[inline]
+    pub fn magnitude(&self) -> f64 {
+        self.min.max_abs().max(self.max.max_abs())
+    }
+
+    /// How far a few roundings can have moved a point of this box.
+    #[inline]
+    pub fn rounding(&self) -> f64 {
+        4.0 * f64::EPSILON * self.magnitude()
+    }
+}
+
+#[inline]
+fn at_most(a: Vec3, b: Vec3) -> bool {
+    (a.x <= b.x) & (a.y <= b.y) & (a.z <= b.z)
+}

@@ -1,0 +1,192 @@
+//! The one table of error codes. The `valid3d_codes` view comes from it.
+//!
+//! Codes outside 8xx have the numbers and names that val3dity gave them.
+
+#[derive(Debug, Clone, Copy)]
+pub struct CodeInfo {
+    pub name: &'static str,
+    /// What the rule is about: ring, polygon, shell and so on.
+    pub level: &'static str,
+    pub description: &'static str,
+    pub fix: &'static str,
+}
+
+macro_rules! codes {
+    ($($variant:ident = $number:literal, $name:literal, $level:literal, $description:literal, $fix:literal;)*) => {
+        #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        pub enum Code {
+            $(#[doc = $description] $variant = $number,)*
+        }
+
+        impl Code {
+            pub const ALL: &[Code] = &[$(Code::$variant),*];
+
+            pub fn info(self) -> CodeInfo {
+                match self {
+                    $(Code::$variant => CodeInfo {
+                        name: $name, level: $level, description: $description, fix: $fix
+                    },)*
+                }
+            }
+        }
+    };
+}
+
+impl Code {
+    pub fn number(self) -> i32 {
+        self as i32
+    }
+
+    pub fn name(self) -> &'static str {
+        self.info().name
+    }
+}
+
+codes! {
+    TooFewPoints = 101, "TOO_FEW_POINTS", "ring",
+        "A ring has fewer than three points besides its closing one, or a curve fewer than two distinct points.",
+        "Remove the ring or curve, or add the missing points.";
+    ConsecutivePointsSame = 102, "CONSECUTIVE_POINTS_SAME", "ring",
+        "Two points that follow each other are equal or closer than snap.",
+        "Remove one of the two, or lower snap if the detail is real.";
+    RingNotClosed = 103, "RING_NOT_CLOSED", "ring",
+        "The last point of a ring is not its first, in X, Y and Z.",
+        "End the ring with a copy of its first point.";
+    RingSelfIntersection = 104, "RING_SELF_INTERSECTION", "ring",
+        "Seen along the normal of its plane, a ring crosses or touches itself, or collapses to a line.",
+        "Put the points in order, remove spikes, or split the face where it touches itself.";
+
+    IntersectionRings = 201, "INTERSECTION_RINGS", "polygon",
+        "Two rings of a face cross or share a stretch of edge, or a hole touches the face from outside.",
+        "Merge holes that overlap; turn a hole on the boundary into a notch of the exterior ring.";
+    DuplicatedRings = 202, "DUPLICATED_RINGS", "polygon",
+        "Two rings of a face are identical.",
+        "Remove the copy.";
+    NonPlanarDistance = 203, "NON_PLANAR_POLYGON_DISTANCE_PLANE", "polygon",
+        "A point is further than tol from the least-squares plane of its face.",
+        "Move the point into the plane, split the face into triangles, or raise tol.";
+    NonPlanarNormals = 204, "NON_PLANAR_POLYGON_NORMALS_DEVIATION", "polygon",
+        "A face has a small fold: one of its triangles leans more than normals_tol from its plane.",
+        "Merge the nearly equal points at the fold, or make the step a face of its own.";
+    PolygonInteriorDisconnected = 205, "POLYGON_INTERIOR_DISCONNECTED", "polygon",
+        "Rings that touch each other cut a face into pieces.",
+        "Make each piece a face of its own.";
+    InnerRingOutside = 206, "INNER_RING_OUTSIDE", "polygon",
+        "A hole lies outside the exterior ring.",
+        "List the exterior ring first, or make the hole a face of its own.";
+    InnerRingsNested = 207, "INNER_RINGS_NESTED", "polygon",
+        "A hole lies inside another hole.",
+        "Remove the inner one, or make it a face of its own.";
+    OrientationRingsSame = 208, "ORIENTATION_RINGS_SAME", "polygon",
+        "A hole runs the same way round as the exterior ring.",
+        "Reverse the points of the hole.";
+
+    NotValid2Manifold = 300, "NOT_VALID_2_MANIFOLD", "shell",
+        "A shell is invalid for a reason that was not identified. This is a bug in valid3d.",
+        "Report it, with the geometry.";
+    TooFewPolygons = 301, "TOO_FEW_POLYGONS", "shell",
+        "A shell has fewer than four faces.",
+        "Add the missing faces, or validate it as a surface.";
+    ShellNotClosed = 302, "SHELL_NOT_CLOSED", "shell",
+        "A shell has a hole: some edges belong to one face only.",
+        "Fill the outline in evidence with a face. If it has no area, give both sides the same vertices or raise snap.";
+    NonManifoldCase = 303, "NON_MANIFOLD_CASE", "shell",
+        "More than two faces meet at an edge, or the faces at a vertex form more than one fan.",
+        "Remove inner and repeated faces, or split the solid where it is pinched.";
+    MultipleConnectedComponents = 305, "MULTIPLE_CONNECTED_COMPONENTS", "shell",
+        "Some faces share no edge with the rest of the shell, and do not form a void in it.",
+        "Remove the stray faces, or store the pieces as a collection of solids.";
+    ShellSelfIntersection = 306, "SHELL_SELF_INTERSECTION", "shell",
+        "Two faces of a shell cross, overlap or touch away from the edges and vertices that they share.",
+        "Move the vertex that pokes through, or cut the faces where they meet and remove what is inside.";
+    PolygonWrongOrientation = 307, "POLYGON_WRONG_ORIENTATION", "shell",
+        "A face is wound the other way than the rest of its shell.",
+        "Reverse the rings of that face.";
+
+    IntersectionShells = 401, "INTERSECTION_SHELLS", "solid",
+        "Two shells of a solid overlap or share a patch, or a void touches the solid from outside.",
+        "Merge voids that meet; make a void that reaches the outside a dent in the exterior.";
+    DuplicatedShells = 402, "DUPLICATED_SHELLS", "solid",
+        "Two shells of a solid are identical.",
+        "Remove the copy.";
+    InnerShellOutside = 403, "INNER_SHELL_OUTSIDE", "solid",
+        "A void lies outside the exterior shell.",
+        "Remove it, or store it as a solid of its own.";
+    SolidInteriorDisconnected = 404, "SOLID_INTERIOR_DISCONNECTED", "solid",
+        "Voids that touch each other or the exterior cut a solid into pieces.",
+        "Make each piece a solid of its own.";
+    WrongOrientationShell = 405, "WRONG_ORIENTATION_SHELL", "solid",
+        "The faces of the exterior point inward, or those of a void point into the material.",
+        "Reverse every face of the shell, for example with ST_Reverse.";
+
+    IntersectionSolids = 501, "INTERSECTION_SOLIDS", "composite",
+        "Two solids of a composite overlap by more than overlap_tol.",
+        "Cut one back to the other's boundary, or raise overlap_tol if it is a sliver.";
+    DuplicatedSolids = 502, "DUPLICATED_SOLIDS", "composite",
+        "Two solids of a composite are identical.",
+        "Remove the copy.";
+    DisconnectedSolids = 503, "DISCONNECTED_SOLIDS", "composite",
+        "Some solids of a composite share no patch of boundary with the rest.",
+        "Close the gap, or validate it as a multisolid.";
+
+    BuildingPartsOverlap = 601, "BUILDINGPARTS_OVERLAP", "feature",
+        "Two parts of a building overlap by more than overlap_tol.",
+        "Cut one back to the other's boundary, or raise overlap_tol if it is a sliver.";
+
+    CellsOverlap = 701, "CELLS_OVERLAP", "indoor",
+        "Two indoor cells overlap by more than overlap_tol.",
+        "Cut one back to the other's boundary, or raise overlap_tol if it is a sliver.";
+    DualVertexOutsideCell = 702, "DUAL_VERTEX_OUTSIDE_CELL", "indoor",
+        "The point of a state lies outside its cell.",
+        "Move the point into the cell, or link it to the cell that holds it.";
+    PrimalDualXlinksError = 703, "PRIMAL_DUAL_XLINKS_ERROR", "indoor",
+        "A link between cells, states and transitions leads nowhere or is not returned.",
+        "Make each cell and its state name each other, and each transition two states that exist.";
+    PrimalDualAdjacenciesInconsistent = 704, "PRIMAL_DUAL_ADJACENCIES_INCONSISTENT", "indoor",
+        "A transition joins cells that do not touch, or adjacent cells have no transition.",
+        "Remove or add the transition, or close the gap between the cells.";
+
+    NonFiniteCoordinate = 801, "NON_FINITE_COORDINATE", "coordinate",
+        "A coordinate is NaN or infinite.",
+        "Find the step that produced it, often a failed reprojection or a missing height.";
+    CoordinateOutOfRange = 802, "COORDINATE_OUT_OF_RANGE", "coordinate",
+        "A point is outside the given bounds or what its coordinate system allows.",
+        "Check the SRID and the order of the axes.";
+    CurveSelfIntersection = 811, "CURVE_SELF_INTERSECTION", "curve",
+        "Two edges of a curve meet in 3D, other than where one follows the other.",
+        "Split the curve there, or remove the loop.";
+    DuplicatePoints = 821, "DUPLICATE_POINTS", "curve",
+        "Two points of an IFC polyloop or polyline are closer than the precision.",
+        "Remove one of the two.";
+    ClosureNotByReference = 822, "CLOSURE_NOT_BY_REFERENCE", "curve",
+        "A closed IFC polyline ends on a copy of its first point, not on that point itself.",
+        "Refer to the first IfcCartesianPoint again at the end.";
+    CellInverted = 831, "CELL_INVERTED", "cell",
+        "The Jacobian of a cell is not positive everywhere in it.",
+        "Check the vertex ordering; otherwise move a vertex or remesh.";
+    CellNotConvex = 832, "CELL_NOT_CONVEX", "cell",
+        "A vertex of a cell lies inside the convex hull of the others.",
+        "Move the vertex outward, or split the cell.";
+
+    InvalidInputFile = 901, "INVALID_INPUT_FILE", "input",
+        "A document, or a feature in it, is broken.",
+        "Mend it at the place that the message names, and check it against its schema.";
+    EmptyPrimitive = 902, "EMPTY_PRIMITIVE", "input",
+        "A geometry, or a member or face of it, is empty.",
+        "Remove it, or store NULL for a feature without geometry.";
+    WrongInputParameters = 903, "WRONG_INPUT_PARAMETERS", "input",
+        "An argument is not valid. This is raised as SQLSTATE 22023, not returned as a row.",
+        "Correct the argument that the message names.";
+    FormatNotSupported = 904, "FORMAT_NOT_SUPPORTED", "input",
+        "A document is in a format or version that is not read.",
+        "Convert it to one that is, such as CityJSON or CityGML.";
+    InvalidJson = 905, "INVALID_JSON", "input",
+        "A document, or a line of it, is not well-formed JSON.",
+        "Mend the syntax at the line that the message names.";
+    PrimitiveNoGeometry = 906, "PRIMITIVE_NO_GEOMETRY", "input",
+        "There is no 3D geometry of a type that can be the primitive asked for.",
+        "Give the geometry Z values, or ask for the primitive that it is.";
+    UnknownError = 999, "UNKNOWN_ERROR", "input",
+        "Something failed that should not. This is a bug in valid3d.",
+        "Report it, with the geometry.";
+}

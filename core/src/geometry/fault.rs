@@ -1,0 +1,174 @@
+//! Faults, and the sink that collects them.
+
+use super::{Code, Shape, Vec3};
+use crate::limits::{MAX_EVIDENCE_POINTS, MAX_FAULTS};
+
+/// A position as users count it, from 1.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Nth(u32);
+
+impl Nth {
+    pub fn from_index(index: usize) -> Nth {
+        Nth(index as u32 + 1)
+    }
+
+    pub fn get(self) -> u32 {
+        self.0
+    }
+}
+
+impl std::fmt::Display for Nth {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+/// Where in a value a fault is. The setters take indices, which count from 0.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Default)]
+pub struct Position {
+    pub part: Option<Nth>,
+    pub shell: Option<Nth>,
+    pub face: Option<Nth>,
+    pub ring: Option<Nth>,
+    /// The second ring, face, shell or part of a pair.
+    pub other: Option<Nth>,
+}
+
+impl Position {
+    pub fn part(self, index: usize) -> Self {
+        Position { part: Some(Nth::from_index(index)), ..self }
+    }
+
+    pub fn shell(self, index: usize) -> Self {
+        Position { shell: Some(Nth::from_index(index)), ..self }
+    }
+
+    pub fn face(self, index: usize) -> Self {
+        Position { face: Some(Nth::from_index(index)), ..self }
+    }
+
+    pub fn ring(self, index: usize) -> Self {
+        Position { ring: Some(Nth::from_index(index)), ..self }
+    }
+
+    pub fn other(self, index: usize) -> Self {
+        Position { other: Some(Nth::from_index(index)), ..self }
+    }
+}
+
+/// One broken rule: an error row.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Fault {
+    pub code: Code,
+    pub at: Position,
+    /// The number that broke the rule.
+    pub measure: Option<f64>,
+    pub message: String,
+    pub location: Option<Vec3>,
+    pub evidence: Option<Shape>,
+}
+
+impl Fault {
+    pub fn new(code: Code, at: Position, message: impl Into<String>) -> Fault {
+        Fault { code, at, measure: None, message: message.into(), location: None, evidence: None }
+    }
+
+    pub fn measuring(self, measure: f64) -> Fault {
+        Fault { measure: Some(measure), ..self }
+    }
+
+    /// Sets the witness point and the geometry that shows the fault.
+    pub fn showing(self, location: Vec3, evidence: Shape) -> Fault {
+        Fault { location: Some(location), evidence: Some(evidence), ..self }
+    }
+
+    pub fn transform(&mut self, to: impl Fn(Vec3) -> Vec3) {
+        self.location = self.location.map(&to);
+        self.evidence.iter_mut().for_each(|shape| shape.transform(&to));
+    }
+}
+
+/// The sink has seen enough.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Stop;
+
+/// What a traversal returns, so that `?` ends it.
+pub type Flow<T = ()> = Result<T, Stop>;
+
+/// The sink that every check reports to.
+#[derive(Debug)]
+pub struct Report {
+    faults: Vec<Fault>,
+    count: usize,
+    evidence_points: usize,
+    keeps_faults: bool,
+}
+
+impl Report {
+    /// Keeps every fault, up to the limits.
+    pub fn all() -> Report {
+        Report { faults: Vec::new(), count: 0, evidence_points: 0, keeps_faults: true }
+    }
+
+    /// Stops at the first fault and builds nothing.
+    pub fn verdict() -> Report {
+        Report { keeps_faults: false, ..Report::all() }
+    }
+
+    /// Reports a fault. `describe` only runs when the row will be returned.
+    #[cold]
+    pub fn add(&mut self, describe: impl FnOnce() -> Fault) -> Flow {
+        self.count += 1;
+        if !self.keeps_faults {
+            return Err(Stop);
+        }
+        crate::cancel::poll();
+        let mut fault = describe();
+        let is_full = self.faults.len() >= MAX_FAULTS || self.evidence_points > MAX_EVIDENCE_POINTS;
+        if is_full {
+            fault.message +=
+                &format!("; more faults were left out after the first {}", self.faults.len() + 1);
+        }
+        self.evidence_points += fault.evidence.as_ref().map_or(0, Shape::point_count);
+        self.faults.push(fault);
+        if is_full { Err(Stop) } else { Ok(()) }
+    }
+
+    /// Runs a stage and tells whether it found nothing.
+    #[inline]
+    pub fn passes(&mut self, stage: impl FnOnce(&mut Report) -> Flow) -> Flow<bool> {
+        let before = self.count;
+        stage(self)?;
+        Ok(self.count == before)
+    }
+
+    /// Runs `checks`, then lets `amend` change each fault that they reported.
+    pub fn amending(
+        &mut self,
+        checks: impl FnOnce(&mut Report) -> Flow,
+        amend: impl FnMut(&mut Fault),
+    ) -> Flow {
+        let before = self.faults.len();
+        let flow = checks(self);
+        self.faults[before..].iter_mut().for_each(amend);
+        flow
+    }
+
+    pub fn is_valid(&self) -> bool {
+        self.count == 0
+    }
+
+    pub fn into_faults(self) -> Vec<Fault> {
+        self.faults
+    }
+}
+
+/// A number for a message, with four significant digits.
+pub fn number(value: f64) -> String {
+    let rounded: f64 = format!("{value:.3e}").parse().unwrap_or(value);
+    if rounded == 0.0 || (1e-6..1e12).contains(&rounded.abs()) {
+        rounded.to_string()
+    } else {
+        format!("{rounded:e}")
+    }
+}

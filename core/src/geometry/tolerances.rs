@@ -1,0 +1,80 @@
+//! The user's tolerances.
+
+use crate::{Error, Result};
+
+/// One millimetre, in metres.
+pub const DEFAULT_SNAP: f64 = 0.001;
+pub const DEFAULT_NORMALS_TOL: f64 = 20.0;
+
+/// Tolerances as a caller gives them: `None` asks for the default.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct ToleranceArguments {
+    pub tol: Option<f64>,
+    pub snap: Option<f64>,
+    pub normals_tol: Option<f64>,
+    pub overlap_tol: Option<f64>,
+}
+
+impl ToleranceArguments {
+    pub fn check(&self) -> Result<()> {
+        let named = [
+            ("tol", self.tol),
+            ("snap", self.snap),
+            ("normals_tol", self.normals_tol),
+            ("overlap_tol", self.overlap_tol),
+        ];
+        for (name, value) in named {
+            if let Some(value) = value.filter(|value| !(value.is_finite() && *value >= 0.0)) {
+                return Err(Error::argument(
+                    name,
+                    format!("must be finite and not negative, but is {value}"),
+                ));
+            }
+        }
+        Ok(())
+    }
+
+    /// Fills in the defaults for coordinates whose unit is `metres_per_unit` long.
+    pub fn resolve(&self, metres_per_unit: f64) -> Result<Tolerances> {
+        self.check()?;
+        let snap = self.snap.unwrap_or(DEFAULT_SNAP / metres_per_unit);
+        Ok(Tolerances {
+            planarity: self.tol,
+            snap,
+            normals: self.normals_tol.unwrap_or(DEFAULT_NORMALS_TOL),
+            overlap: self.overlap_tol.unwrap_or(snap),
+        })
+    }
+}
+
+/// Checked tolerances, in the unit of the coordinates.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Tolerances {
+    /// The largest distance from a point to its face's plane; `None` goes by the face's area.
+    pub planarity: Option<f64>,
+    /// Closer points are one vertex.
+    pub snap: f64,
+    /// Degrees that a triangle may lean from its face's plane.
+    pub normals: f64,
+    /// The radius of the largest ball that an intersection of solids may hold.
+    pub overlap: f64,
+}
+
+impl Tolerances {
+    /// The planarity tolerance for something whose area `area` computes.
+    #[inline]
+    pub fn planarity_for(&self, area: impl FnOnce() -> f64) -> f64 {
+        self.planarity.unwrap_or_else(|| area().max(0.0).sqrt() / 1000.0)
+    }
+}
+
+impl Default for Tolerances {
+    fn default() -> Self {
+        Tolerances {
+            planarity: None,
+            snap: DEFAULT_SNAP,
+            normals: DEFAULT_NORMALS_TOL,
+            overlap: DEFAULT_SNAP,
+        }
+    }
+}

@@ -1,0 +1,109 @@
+//! Which faces use which edges.
+
+use crate::cancel;
+
+const NONE: u32 = u32::MAX;
+
+/// One face's walk along an edge.
+#[derive(Debug, Clone, Copy)]
+pub struct HalfEdge {
+    pub from: u32,
+    pub to: u32,
+    /// The caller's number for the face.
+    pub face: u32,
+    /// The half-edge that follows in the same loop.
+    pub next: u32,
+    /// The half-edge on the same edge that was added before this one.
+    earlier_use: u32,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Edge {
+    /// The lower vertex, then the higher.
+    pub ends: [u32; 2],
+    pub use_count: u32,
+    /// Uses from the lower vertex to the higher, less those the other way.
+    pub balance: i32,
+    last_use: u32,
+}
+
+#[derive(Debug, Default)]
+pub struct EdgeTable {
+    pub half_edges: Vec<HalfEdge>,
+    pub edges: Vec<Edge>,
+    slots: Vec<u32>,
+}
+
+impl EdgeTable {
+    /// The table of the given closed loops, each a face and its vertices.
+    pub fn of<'a>(loops: impl Iterator<Item = (usize, &'a [u32])>) -> EdgeTable {
+        let mut table = EdgeTable::default();
+        loops.for_each(|(face, vertices)| table.push_loop(face, vertices));
+        table.match_half_edges();
+        table
+    }
+
+    #[inline]
+    pub fn push_loop(&mut self, face: usize, vertices: &[u32]) {
+        cancel::tick(face);
+        let start = self.half_edges.len();
+        self.half_edges.extend(vertices.iter().enumerate().map(|(corner, &from)| {
+            let next = if corner + 1 == vertices.len() { 0 } else { corner + 1 };
+            let (to, face, next) = (vertices[next], face as u32, (start + next) as u32);
+            HalfEdge { from, to, face, next, earlier_use: NONE }
+        }));
+    }
+
+    /// Finds the edges, once all loops are in.
+    pub fn match_half_edges(&mut self) {
+        let slot_count = (2 * self.half_edges.len() + 2).next_power_of_two();
+        let shift = 64 - slot_count.trailing_zeros();
+        self.slots.clear();
+        self.slots.resize(slot_count, NONE);
+        self.edges.clear();
+        for (index, half) in self.half_edges.iter_mut().enumerate() {
+            cancel::tick(index);
+            let ends = [half.from.min(half.to), half.from.max(half.to)];
+            let key = u64::from(ends[0]) << 32 | u64::from(ends[1]);
+            let mut slot = (key.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> shift) as usize;
+            while self.slots[slot] != NONE && self.edges[self.slots[slot] as usize].ends != ends {
+                slot = (slot + 1) & (slot_count - 1);
+            }
+            if self.slots[slot] == NONE {
+                self.slots[slot] = self.edges.len() as u32;
+                self.edges.push(Edge { ends, use_count: 0, balance: 0, last_use: NONE });
+            }
+            let edge = &mut self.edges[self.slots[slot] as usize];
+            edge.use_count += 1;
+            edge.balance += half.to.cmp(&half.from) as i32;
+            half.earlier_use = std::mem::replace(&mut edge.last_use, index as u32);
+        }
+    }
+
+    /// The indices of the half-edges on an edge, the last one added first.
+    #[inline]
+    pub fn uses(&self, edge: &Edge) -> impl Iterator<Item = usize> + Clone + use<'_> {
+        let earlier = |&index: &usize| {
+            let earlier = self.half_edges[index].earlier_use;
+            (earlier != NONE).then_some(earlier as usize)
+        };
+        std::iter::successors(Some(edge.last_use as usize), earlier)
+    }
+
+    /// The half-edges of an edge that has exactly two, in the order they were added.
+    #[inline]
+    pub fn pair(&self, edge: &Edge) -> Option<[usize; 2]> {
+        let last = edge.last_use as usize;
+        (edge.use_count == 2).then(|| [self.half_edges[last].earlier_use as usize, last])
+    }
+
+    /// Whether the loops leave no hole, however they are wound.
+    pub fn is_closed(&self) -> bool {
+        self.edges.iter().all(|edge| edge.use_count % 2 == 0)
+    }
+
+    /// Whether the loops are closed and wound alike, so that they bound a volume.
+    pub fn is_balanced(&self) -> bool {
+        self.edges.iter().all(|edge| edge.balance == 0)
+    }
+}

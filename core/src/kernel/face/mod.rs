@@ -1,0 +1,136 @@
+//! A face in its own plane: whether its rings make a polygon, and its constrained Delaunay triangulation.
+
+mod contacts;
+mod delaunay;
+mod holes;
+mod small;
+mod view;
+
+use super::mesh::{Mesh, Triangle};
+use super::plane::{Plane, area_vector};
+use super::predicates::view_axis;
+use crate::geometry::{Code, Flow, Stop, Vec3};
+use view::View;
+
+/// The least-squares plane of a face, on the lattice.
+#[derive(Debug, Clone, Copy)]
+pub struct FacePlane {
+    /// Its normal follows the exterior ring.
+    pub plane: Plane,
+    /// The largest distance of a vertex, or 0 if rounding can explain it.
+    pub deviation: f64,
+}
+
+impl FacePlane {
+    /// The face must have a corner.
+    #[inline]
+    pub fn fit(mesh: &Mesh, face: usize) -> FacePlane {
+        let on_grid = |vertex: &u32| mesh.grid[*vertex as usize];
+        let points = mesh.face(face).iter().map(on_grid);
+        let winding = area_vector(mesh.ring(mesh.rings(face).start).iter().map(on_grid));
+        if let Some(normal) = winding.unit() {
+            let plane = Plane { point: on_grid(&mesh.face(face)[0]), normal };
+            if points.clone().all(|point| plane.distance(point).abs() <= mesh.lattice.noise) {
+                return FacePlane { plane, deviation: 0.0 };
+            }
+        }
+        let mut plane = Plane::fit(points.clone());
+        if plane.normal.dot(winding) < 0.0 {
+            plane.normal = -plane.normal;
+        }
+        let deviation = plane.furthest(points).1;
+        FacePlane { plane, deviation: if deviation > mesh.lattice.noise { deviation } else { 0.0 } }
+    }
+}
+
+/// Why the rings of a face do not make a polygon: one of 104, 201, 202 and 205 to 208.
+#[derive(Debug, Clone, Copy)]
+pub struct Defect {
+    pub code: Code,
+    /// Rings count within the face, from 0.
+    pub ring: usize,
+    pub other_ring: Option<usize>,
+    pub location: Vec3,
+    /// The two edges that meet, where that is the defect.
+    pub edges: Option<[[Vec3; 2]; 2]>,
+}
+
+pub type OnDefect<'a> = &'a mut dyn FnMut(Defect) -> Flow;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Outcome {
+    /// Defects were reported, and no triangle added.
+    Broken,
+    Sound,
+    /// Sound, with rings that touch in points. The rings then do not tell how the face hangs together there.
+    SoundWithTouchingRings,
+}
+
+/// Triangulates faces, and keeps its buffers between them.
+#[derive(Debug, Default)]
+pub struct Triangulator {
+    flat: Vec<[f64; 2]>,
+    small: small::Workspace,
+}
+
+impl Triangulator {
+    /// Appends the triangles of a face whose rings each have three corners or more, and no equal neighbours.
+    /// The result does not depend on where a ring starts or which way the face is wound.
+    pub fn triangulate(
+        &mut self,
+        mesh: &Mesh,
+        face: usize,
+        plane: &Plane,
+        triangles: &mut Vec<Triangle>,
+        on_defect: OnDefect,
+    ) -> Flow<Outcome> {
+        if mesh.rings(face).len() == 1 && self.small.triangulate(mesh, face, plane, &mut self.flat, triangles)
+        {
+            return Ok(Outcome::Sound);
+        }
+        self.triangulate_plainly(mesh, face, plane, triangles, on_defect)
+    }
+
+    /// [`Self::triangulate`] without its shortcuts for small faces.
+    pub fn triangulate_plainly(
+        &mut self,
+        mesh: &Mesh,
+        face: usize,
+        plane: &Plane,
+        triangles: &mut Vec<Triangle>,
+        on_defect: OnDefect,
+    ) -> Flow<Outcome> {
+        let view = View::new(mesh, face, plane, &mut self.flat);
+        holes::triangulate(&view, triangles, on_defect)
+    }
+
+    /// Appends a face that is a single, proper triangle. Returns false for any other.
+    #[inline]
+    pub fn push_if_triangle(mesh: &Mesh, face: usize, triangles: &mut Vec<Triangle>) -> bool {
+        let &[a, b, c] = mesh.face(face) else { return false };
+        let triangle = Triangle { vertices: [a, b, c], face: face as u32, rim: 0b111 };
+        let [a, b, c] = triangle.corners(&mesh.grid);
+        let is_proper = mesh.rings(face).len() == 1 && view_axis(a, b, c).is_some();
+        if is_proper {
+            triangles.push(triangle);
+        }
+        is_proper
+    }
+
+    /// Appends triangles for any face. A broken one becomes a fan for each ring, which has the same boundary.
+    pub fn cover(&mut self, mesh: &Mesh, face: usize, triangles: &mut Vec<Triangle>) {
+        if Self::push_if_triangle(mesh, face, triangles) {
+            return;
+        }
+        if !mesh.rings(face).is_empty() && mesh.rings(face).all(|ring| mesh.ring(ring).len() >= 3) {
+            let plane = FacePlane::fit(mesh, face).plane;
+            if self.triangulate(mesh, face, &plane, triangles, &mut |_| Err(Stop)).is_ok() {
+                return;
+            }
+        }
+        for ring in mesh.rings(face).map(|ring| mesh.ring(ring)) {
+            let fan = ring.windows(2).skip(1).map(|pair| [ring[0], pair[0], pair[1]]);
+            triangles.extend(fan.map(|vertices| Triangle { vertices, face: face as u32, rim: 0 }));
+        }
+    }
+}

@@ -1,0 +1,199 @@
+//! The shortcut for a sound face with one short ring: a fan or ear clipping, then Delaunay flips.
+//! It is quadratic, which at this size is faster than any tree. It never reports: it only declines.
+
+use super::view::View;
+use crate::kernel::mesh::{Mesh, Triangle};
+use crate::kernel::plane::Plane;
+use crate::kernel::predicates::Sign;
+
+const MAX_CORNERS: usize = 64;
+const GONE: u8 = u8::MAX;
+/// A diagonal is flipped when the cotangents of the angles that face it sum to less than minus this.
+/// Both diagonals of a rectangle are Delaunay, and rounding must not be what picks one.
+const TIE: f64 = 1e-3;
+
+#[derive(Debug)]
+pub struct Workspace {
+    /// The third node of the triangle that has the side from one node to another.
+    apex: Box<[[u8; MAX_CORNERS]; MAX_CORNERS]>,
+    sides: Vec<[u8; 2]>,
+}
+
+impl Default for Workspace {
+    fn default() -> Self {
+        Workspace { apex: Box::new([[GONE; MAX_CORNERS]; MAX_CORNERS]), sides: Vec::new() }
+    }
+}
+
+/// The ring renumbered as nodes: from its least corner, counterclockwise in the view.
+struct Ring<'a> {
+    view: View<'a>,
+    corners: [u8; MAX_CORNERS],
+    len: usize,
+}
+
+impl<'a> Ring<'a> {
+    #[inline]
+    fn new(view: View<'a>) -> Ring<'a> {
+        let (len, mut corners, mut corner) = (view.vertices.len(), [0; MAX_CORNERS], view.least);
+        for node in &mut corners[..len] {
+            *node = corner as u8;
+            corner += if view.turn > 0 { 1 } else { len - 1 };
+            corner -= if corner >= len { len } else { 0 };
+        }
+        Ring { view, corners, len }
+    }
+
+    #[inline]
+    fn corner(&self, node: usize) -> usize {
+        usize::from(self.corners[node % MAX_CORNERS])
+    }
+
+    #[inline]
+    fn after(&self, node: usize) -> usize {
+        if node + 1 == self.len { 0 } else { node + 1 }
+    }
+
+    #[inline]
+    fn orient(&self, a: usize, b: usize, c: usize) -> Sign {
+        self.view.orient(self.corner(a), self.corner(b), self.corner(c))
+    }
+
+    /// Positive triangles that span less than a half turn tile a simple polygon.
+    #[inline]
+    fn is_fan(&self) -> bool {
+        (2..self.len)
+            .all(|node| self.orient(0, node - 1, node) > 0 && (node == 2 || self.orient(0, 1, node) > 0))
+    }
+
+    fn is_simple(&self) -> bool {
+        let edge = |corner: usize| [corner, self.after(corner)];
+        (0..self.len).all(|first| {
+            let [a, b] = edge(first);
+            let mut others = first + 2..self.len - usize::from(first == 0);
+            !self.view.is_spike(a, b, self.after(b))
+                && others.all(|other| self.view.meeting([a, b], edge(other)).is_none())
+        })
+    }
+
+    /// Whether the diagonal from `a` to `b`, with `left` and `right` on its sides, should join those instead.
+    #[inline]
+    fn should_flip(&self, a: usize, b: usize, left: usize, right: usize) -> bool {
+        let [p, q, l, r] = [a, b, left, right].map(|node| self.corner(node));
+        let ((left_sine, left_cosine), (right_sine, right_cosine)) =
+            (self.view.cross_and_dot(l, p, q), self.view.cross_and_dot(r, q, p));
+        left_cosine * right_sine + right_cosine * left_sine < -TIE * left_sine * right_sine
+            && self.orient(left, a, right) > 0
+            && self.orient(right, b, left) > 0
+    }
+}
+
+impl Workspace {
+    /// Appends the triangles of a one-ring face and returns true, or leaves the face to the general method.
+    #[inline]
+    pub fn triangulate(
+        &mut self,
+        mesh: &Mesh,
+        face: usize,
+        plane: &Plane,
+        flat: &mut Vec<[f64; 2]>,
+        triangles: &mut Vec<Triangle>,
+    ) -> bool {
+        if mesh.face(face).len() > MAX_CORNERS {
+            return false;
+        }
+        let ring = Ring::new(View::new(mesh, face, plane, flat));
+        self.sides.clear();
+        if ring.is_fan() {
+            (2..ring.len).for_each(|node| self.set([0, node - 1, node]));
+            self.sides.extend((2..ring.len - 1).map(|node| [0, node as u8]));
+        } else if !(ring.is_simple() && self.clip_ears(&ring)) {
+            return false;
+        }
+        let is_delaunay = self.flip(&ring);
+        if is_delaunay {
+            self.emit(&ring, triangles);
+        }
+        is_delaunay
+    }
+
+    #[inline]
+    fn apex(&mut self, from: usize, to: usize) -> &mut u8 {
+        &mut self.apex[from % MAX_CORNERS][to % MAX_CORNERS]
+    }
+
+    #[inline]
+    fn set(&mut self, [a, b, c]: [usize; 3]) {
+        *self.apex(a, b) = c as u8;
+        *self.apex(b, c) = a as u8;
+        *self.apex(c, a) = b as u8;
+    }
+
+    fn clip_ears(&mut self, ring: &Ring) -> bool {
+        let mut next = [0u8; MAX_CORNERS];
+        (0..ring.len).for_each(|node| next[node] = ring.after(node) as u8);
+        let (mut a, mut left, mut misses) = (0, ring.len, 0);
+        while misses < left {
+            let b = usize::from(next[a]);
+            let c = usize::from(next[b]);
+            let is_outside =
+                |p| ring.orient(c, a, p) < 0 || ring.orient(a, b, p) < 0 || ring.orient(b, c, p) < 0;
+            let others = std::iter::successors(Some(c), |&node| Some(usize::from(next[node])));
+            if ring.orient(a, b, c) <= 0 || !others.skip(1).take(left - 3).all(is_outside) {
+                (a, misses) = (b, misses + 1);
+                continue;
+            }
+            self.set([a, b, c]);
+            if left == 3 {
+                return true;
+            }
+            self.sides.push([a as u8, c as u8]);
+            next[a] = c as u8;
+            (a, left, misses) = (c, left - 1, 0);
+        }
+        false
+    }
+
+    /// Lawson's flips. Returns false if rounding keeps them from ending.
+    #[inline]
+    fn flip(&mut self, ring: &Ring) -> bool {
+        let mut flips_left = ring.len * ring.len;
+        while let Some(side) = self.sides.pop() {
+            let [a, b] = side.map(usize::from);
+            if ring.after(a) == b || ring.after(b) == a || *self.apex(a, b) == GONE {
+                continue;
+            }
+            let (left, right) = (usize::from(*self.apex(a, b)), usize::from(*self.apex(b, a)));
+            if ring.should_flip(a, b, left, right) {
+                if flips_left == 0 {
+                    return false;
+                }
+                flips_left -= 1;
+                (*self.apex(a, b), *self.apex(b, a)) = (GONE, GONE);
+                self.set([left, a, right]);
+                self.set([right, b, left]);
+                self.sides
+                    .extend([[a, right], [right, b], [b, left], [left, a]].map(|side| side.map(|n| n as u8)));
+            }
+        }
+        true
+    }
+
+    #[inline]
+    fn emit(&mut self, ring: &Ring, triangles: &mut Vec<Triangle>) {
+        // A triangle's nodes ascend, and the side from its last to its first leads to its parent.
+        let mut next = Some([0, ring.len as u8 - 1]);
+        while let Some(side) = next.take().or_else(|| self.sides.pop()) {
+            let [a, c] = side.map(usize::from);
+            let b = usize::from(*self.apex(c, a));
+            let rim = u8::from(a + 1 == b) | u8::from(b + 1 == c) << 1 | u8::from(c - a + 1 == ring.len) << 2;
+            let vertices = [a, b, c].map(|node| ring.view.vertices[ring.corner(node)]);
+            let triangle = Triangle { vertices, face: ring.view.face as u32, rim };
+            triangles.push(if ring.view.turn > 0 { triangle } else { triangle.reversed() });
+            if a + 1 != b {
+                self.sides.push([a as u8, b as u8]);
+            }
+            next = (b + 1 != c).then_some([b as u8, c as u8]);
+        }
+    }
+}

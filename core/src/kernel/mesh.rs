@@ -1,0 +1,216 @@
+//! Faces over snapped, numbered vertices.
+
+use super::lattice::Lattice;
+use super::snap::Snapper;
+use crate::cancel;
+use crate::geometry::{Bounds, Faces, Vec3};
+use std::ops::Range;
+
+/// A piece of a face.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Triangle {
+    pub vertices: [u32; 3],
+    pub face: u32,
+    /// Bit `i` is set when the side from vertex `i` to the next lies on a ring of the face.
+    pub rim: u8,
+}
+
+impl Triangle {
+    /// A segment, for the structures that take triangles.
+    pub fn segment(from: usize, to: usize, id: usize) -> Triangle {
+        Triangle { vertices: [from as u32, to as u32, to as u32], face: id as u32, rim: 0 }
+    }
+
+    #[inline]
+    pub fn corners(&self, points: &[Vec3]) -> [Vec3; 3] {
+        let [a, b, c] = self.vertices;
+        [points[a as usize], points[b as usize], points[c as usize]]
+    }
+
+    #[inline]
+    pub fn reversed(self) -> Triangle {
+        let [a, b, c] = self.vertices;
+        Triangle {
+            vertices: [a, c, b],
+            face: self.face,
+            rim: self.rim & 2 | self.rim >> 2 | (self.rim & 1) << 2,
+        }
+    }
+}
+
+/// One or more lists of faces, its sources, whose faces are numbered through.
+#[derive(Debug, Default)]
+pub struct Mesh {
+    snapper: Snapper,
+    /// Each vertex on the lattice.
+    pub grid: Vec<Vec3>,
+    pub lattice: Lattice,
+    /// The vertex at each corner of each ring, without closing points.
+    pub corners: Vec<u32>,
+    ring_starts: Vec<u32>,
+    ring_is_closed: Vec<bool>,
+    face_starts: Vec<u32>,
+    source_starts: Vec<u32>,
+}
+
+impl Mesh {
+    pub fn new(sources: &[&Faces], snap: f64) -> Mesh {
+        let mut mesh = Mesh::default();
+        mesh.rebuild(sources, snap, snap);
+        mesh
+    }
+
+    /// Replaces the content and keeps the buffers. The coordinates must be computable.
+    pub fn rebuild(&mut self, sources: &[&Faces], snap: f64, finest_tolerance: f64) {
+        self.snapper.reset(sources.iter().map(|faces| faces.points().len()).sum());
+        self.corners.clear();
+        for starts in [&mut self.ring_starts, &mut self.face_starts, &mut self.source_starts] {
+            starts.clear();
+            starts.push(0);
+        }
+        for faces in sources {
+            for face in 0..faces.len() {
+                cancel::tick(face);
+                faces.rings(face).for_each(|ring| self.push_ring(ring));
+                self.face_starts.push(self.ring_starts.len() as u32 - 1);
+            }
+            self.source_starts.push(self.face_starts.len() as u32 - 1);
+        }
+        let bounds = Bounds::of(self.snapper.vertices.iter().copied());
+        self.snapper.join_close(snap, &bounds, &mut self.corners);
+        self.drop_closing_points();
+        self.lattice = Lattice::new(&bounds, finest_tolerance);
+        self.grid.clear();
+        self.grid.extend(self.snapper.vertices.iter().map(|&point| self.lattice.place(point)));
+    }
+
+    #[inline]
+    fn push_ring(&mut self, ring: &[Vec3]) {
+        let start = self.corners.len();
+        let repeats_start = ring.len() > 1 && ring.first() == ring.last();
+        let open = &ring[..ring.len() - usize::from(repeats_start)];
+        self.corners.extend(open.iter().map(|&point| self.snapper.insert(point)));
+        if repeats_start {
+            self.corners.push(self.corners[start]);
+        }
+        self.ring_starts.push(self.corners.len() as u32);
+    }
+
+    fn drop_closing_points(&mut self) {
+        self.ring_is_closed.clear();
+        let (mut start, mut kept) = (0, 0);
+        for end in &mut self.ring_starts[1..] {
+            let ring = start..*end as usize;
+            let is_closed = ring.len() > 1 && self.corners[ring.start] == self.corners[ring.end - 1];
+            self.ring_is_closed.push(is_closed);
+            for corner in ring.start..ring.end - usize::from(is_closed) {
+                self.corners[kept] = self.corners[corner];
+                kept += 1;
+            }
+            (start, *end) = (ring.end, kept as u32);
+        }
+        self.corners.truncate(kept);
+    }
+
+    /// Drops corners that repeat the one before, for callers that measure and do not judge.
+    pub fn drop_repeated_corners(&mut self) {
+        let (mut start, mut kept) = (0, 0);
+        for end in &mut self.ring_starts[1..] {
+            let ring = start..*end as usize;
+            let mut previous = self.corners[ring.clone()].last().copied();
+            for corner in ring.clone() {
+                let vertex = self.corners[corner];
+                if previous.replace(vertex) != Some(vertex) {
+                    self.corners[kept] = vertex;
+                    kept += 1;
+                }
+            }
+            (start, *end) = (ring.end, kept as u32);
+        }
+        self.corners.truncate(kept);
+    }
+
+    /// Each vertex in the coordinates of the input.
+    #[inline]
+    pub fn positions(&self) -> &[Vec3] {
+        &self.snapper.vertices
+    }
+
+    #[inline]
+    pub fn position(&self, vertex: u32) -> Vec3 {
+        self.snapper.vertices[vertex as usize]
+    }
+
+    #[inline]
+    pub fn face_count(&self) -> usize {
+        self.face_starts.len() - 1
+    }
+
+    #[inline]
+    pub fn rings(&self, face: usize) -> Range<usize> {
+        span(&self.face_starts, face)
+    }
+
+    #[inline]
+    pub fn ring_corners(&self, ring: usize) -> Range<usize> {
+        span(&self.ring_starts, ring)
+    }
+
+    /// The vertices of a ring.
+    #[inline]
+    pub fn ring(&self, ring: usize) -> &[u32] {
+        &self.corners[self.ring_corners(ring)]
+    }
+
+    pub fn ring_positions(&self, ring: usize) -> impl Iterator<Item = Vec3> + Clone {
+        self.ring(ring).iter().map(|&vertex| self.position(vertex))
+    }
+
+    #[inline]
+    pub fn is_closed(&self, ring: usize) -> bool {
+        self.ring_is_closed[ring]
+    }
+
+    #[inline]
+    pub fn face_corners(&self, face: usize) -> Range<usize> {
+        let rings = self.rings(face);
+        self.ring_starts[rings.start] as usize..self.ring_starts[rings.end] as usize
+    }
+
+    /// The vertices of all rings of a face.
+    #[inline]
+    pub fn face(&self, face: usize) -> &[u32] {
+        &self.corners[self.face_corners(face)]
+    }
+
+    pub fn source_faces(&self, source: usize) -> Range<usize> {
+        span(&self.source_starts, source)
+    }
+
+    /// The source of a face, and the face's index in it.
+    pub fn origin_of(&self, face: usize) -> (usize, usize) {
+        let source = self.source_starts.partition_point(|&start| start as usize <= face) - 1;
+        (source, face - self.source_starts[source] as usize)
+    }
+
+    /// Every ring with its face.
+    pub fn loops(&self) -> impl Iterator<Item = (usize, &[u32])> {
+        (0..self.face_count()).flat_map(move |face| self.rings(face).map(move |ring| (face, self.ring(ring))))
+    }
+
+    /// The given faces with their snapped coordinates.
+    pub fn extract(&self, faces: impl IntoIterator<Item = usize>) -> Faces {
+        let mut copy = Faces::default();
+        for face in faces {
+            cancel::poll();
+            self.rings(face).for_each(|ring| copy.push_open_ring(self.ring_positions(ring)));
+            copy.end_face();
+        }
+        copy
+    }
+}
+
+#[inline]
+fn span(starts: &[u32], index: usize) -> Range<usize> {
+    starts[index] as usize..starts[index + 1] as usize
+}

@@ -1,0 +1,17 @@
+//! Predicates, snapping, plane fits, triangulation and search trees.
+
+pub mod distance;
+pub mod edges;
+pub mod exact;
+pub mod face;
+pub mod hull_2d;
+pub mod intersect;
+pub mod lattice;
+pub mod mesh;
+pub mod plane;
+pub mod predicates;
+pub mod radial;
+pub mod snap;
+pub mod tessellation;
+pub mod tree;
+pub mod union_find;

@@ -1,0 +1,69 @@
+//! A mesh with the triangles of its faces.
+
+use super::face::Triangulator;
+use super::mesh::{Mesh, Triangle};
+use super::predicates::{Sign, volume_sign};
+use crate::cancel;
+use crate::geometry::Faces;
+
+#[derive(Debug, Default)]
+pub struct Tessellation {
+    pub mesh: Mesh,
+    /// Face by face.
+    pub triangles: Vec<Triangle>,
+    triangle_ends: Vec<u32>,
+    has_touching_rings: Vec<bool>,
+}
+
+impl Tessellation {
+    /// Triangulates whatever it is given, sound or not. The coordinates must be computable.
+    pub fn covering(faces: &Faces, snap: f64) -> Tessellation {
+        let mut tessellation = Tessellation { mesh: Mesh::new(&[faces], snap), ..Default::default() };
+        tessellation.mesh.drop_repeated_corners();
+        let mut triangulator = Triangulator::default();
+        for face in 0..faces.len() {
+            cancel::poll();
+            triangulator.cover(&tessellation.mesh, face, &mut tessellation.triangles);
+            tessellation.end_face(false);
+        }
+        tessellation
+    }
+
+    pub fn clear_triangles(&mut self) {
+        self.triangles.clear();
+        self.triangle_ends.clear();
+        self.has_touching_rings.clear();
+    }
+
+    /// Gives the triangles added since the last call to the next face.
+    #[inline]
+    pub fn end_face(&mut self, has_touching_rings: bool) {
+        self.triangle_ends.push(self.triangles.len() as u32);
+        self.has_touching_rings.push(has_touching_rings);
+    }
+
+    #[inline]
+    pub fn triangles_of(&self, face: usize) -> &[Triangle] {
+        let start = face.checked_sub(1).map_or(0, |before| self.triangle_ends[before]);
+        &self.triangles[start as usize..self.triangle_ends[face] as usize]
+    }
+
+    pub fn triangles_in<'a>(&'a self, faces: &'a [usize]) -> impl Iterator<Item = &'a Triangle> + Clone {
+        faces.iter().flat_map(|&face| self.triangles_of(face))
+    }
+
+    /// Visits closed loops of vertices that show how a face joins others: its rings, unless they touch.
+    #[inline]
+    pub fn for_each_loop(&self, face: usize, mut visit: impl FnMut(&[u32])) {
+        if self.has_touching_rings[face] {
+            self.triangles_of(face).iter().for_each(|triangle| visit(&triangle.vertices));
+        } else {
+            self.mesh.rings(face).for_each(|ring| visit(self.mesh.ring(ring)));
+        }
+    }
+
+    /// The sign of the volume that closed, consistently wound faces enclose.
+    pub fn volume_sign(&self, faces: &[usize]) -> Sign {
+        volume_sign(&self.mesh.grid, self.triangles_in(faces).map(|triangle| triangle.vertices))
+    }
+}

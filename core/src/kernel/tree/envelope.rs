@@ -1,0 +1,102 @@
+//! Tight bounds for groups of long, thin triangles, whose axis-aligned boxes all overlap.
+
+use crate::geometry::{Bounds, Vec3};
+use crate::kernel::mesh::Triangle;
+use crate::kernel::plane::principal_axes;
+
+/// Far more than the rounding in the tests here, so they only rule out what is really apart.
+const SLACK: f64 = 1e-12;
+
+#[derive(Debug, Clone, Copy)]
+pub struct OrientedBox {
+    centre: Vec3,
+    axes: [Vec3; 3],
+    half_size: Vec3,
+}
+
+impl OrientedBox {
+    pub fn aligned(bounds: &Bounds) -> OrientedBox {
+        OrientedBox { centre: bounds.centre(), axes: Vec3::AXES, half_size: bounds.size() * 0.5 }
+    }
+
+    fn around(points: impl Iterator<Item = Vec3> + Clone) -> OrientedBox {
+        let mean = Vec3::mean(points.clone());
+        let offsets = points.map(|point| point - mean);
+        let axes = principal_axes(offsets.clone());
+        let local = Bounds::of(offsets.map(|offset| Vec3::from(axes.map(|axis| axis.dot(offset)))));
+        let middle = local.centre();
+        let centre = mean + axes[0] * middle.x + axes[1] * middle.y + axes[2] * middle.z;
+        OrientedBox { centre, axes, half_size: local.size() * 0.5 }
+    }
+
+    fn radius_along(&self, direction: Vec3) -> f64 {
+        Vec3::from(self.axes.map(|axis| axis.dot(direction))).abs().dot(self.half_size)
+    }
+
+    /// Whether some direction shows a gap wider than `margin`.
+    pub fn is_apart(&self, other: &OrientedBox, margin: f64) -> bool {
+        let size = |b: &OrientedBox| b.centre.max_abs() + b.half_size.max_abs();
+        let margin = margin + SLACK * (size(self) + size(other));
+        let between = other.centre - self.centre;
+        // No direction here is longer than 1, so the margin needs no scaling.
+        let separates = |direction: Vec3| {
+            between.dot(direction).abs()
+                > self.radius_along(direction) + other.radius_along(direction) + margin
+        };
+        self.axes.iter().chain(&other.axes).rev().any(|&axis| separates(axis))
+            || self.axes.iter().any(|a| other.axes.iter().any(|&b| separates(a.cross(b))))
+    }
+}
+
+/// The directions in which triangles leave a vertex that they all share.
+#[derive(Debug, Clone, Copy)]
+struct Cone {
+    apex: u32,
+    axis: Vec3,
+    half_angle: f64,
+}
+
+fn angle(a: Vec3, b: Vec3) -> f64 {
+    a.cross(b).length().atan2(a.dot(b))
+}
+
+impl Cone {
+    fn around<'a>(points: &[Vec3], triangles: impl Iterator<Item = &'a Triangle> + Clone) -> Option<Cone> {
+        let is_in_all = |vertex: &u32| triangles.clone().all(|triangle| triangle.vertices.contains(vertex));
+        let apex = triangles.clone().next()?.vertices.into_iter().find(is_in_all)?;
+        let others =
+            triangles.clone().flat_map(|triangle| triangle.vertices).filter(|&vertex| vertex != apex);
+        let rays = others.map(|vertex| points[vertex as usize] - points[apex as usize]);
+        let axis = Vec3::mean(rays.clone().filter_map(Vec3::unit)).unit()?;
+        let half_angle = rays.map(|ray| angle(axis, ray)).fold(0.0, f64::max);
+        // Only a convex cone holds the triangles along with their corners.
+        (half_angle < 1.5).then_some(Cone { apex, axis, half_angle })
+    }
+}
+
+#[derive(Debug, Clone)]
+pub struct Envelope {
+    pub oriented: OrientedBox,
+    only_face: Option<u32>,
+    cone: Option<Cone>,
+}
+
+impl Envelope {
+    pub fn around<'a>(points: &[Vec3], triangles: impl Iterator<Item = &'a Triangle> + Clone) -> Envelope {
+        let mut faces = triangles.clone().map(|triangle| triangle.face);
+        let only_face = faces.next().filter(|&first| faces.all(|face| face == first));
+        let corners = triangles.clone().enumerate().flat_map(|(step, triangle)| {
+            crate::cancel::tick(step);
+            triangle.corners(points)
+        });
+        Envelope { oriented: OrientedBox::around(corners), only_face, cone: Cone::around(points, triangles) }
+    }
+
+    /// Whether the groups are parts of one face, or meet only in a vertex of every triangle.
+    pub fn is_mere_neighbour(&self, other: &Envelope) -> bool {
+        (self.only_face.is_some() && self.only_face == other.only_face)
+            || self.cone.zip(other.cone).is_some_and(|(a, b)| {
+                a.apex == b.apex && angle(a.axis, b.axis) > a.half_angle + b.half_angle + SLACK
+            })
+    }
+}

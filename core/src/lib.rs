@@ -1,0 +1,20 @@
+//! Validation of 3D geometry after ISO 19107, with no dependency on PostgreSQL.
+//!
+//! The modules follow the way data takes, and each uses only those before it:
+//! `geometry`, `kernel`, `formats`, `relate`, `cells`, `validate`, `topology`, `documents`, `report`.
+
+pub mod cancel;
+pub mod error;
+pub mod limits;
+
+pub mod geometry;
+
+pub mod kernel;
+
+pub mod formats;
+
+pub mod relate;
+
+pub mod validate;
+
+pub use error::{Error, Result};

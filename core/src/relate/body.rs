@@ -1,0 +1,155 @@
+//! The material of a solid: what its outer shells enclose, less its voids.
+
+use super::carve::Volume;
+use super::layout::Layout;
+use super::shell::{Shell, Side};
+use crate::geometry::{Bounds, Faces, Flow, Geometry, Stop, Vec3};
+use crate::kernel::edges::EdgeTable;
+use crate::kernel::snap::joining_distance;
+use crate::kernel::tessellation::Tessellation;
+use crate::kernel::tree::BoxTree;
+
+#[derive(Debug, Clone)]
+pub struct Body {
+    /// The outer shells, then the voids.
+    shells: Vec<Shell>,
+    outer_count: usize,
+    boxes: BoxTree,
+}
+
+impl Body {
+    pub fn new(mut shells: Vec<Shell>, voids: Vec<Shell>) -> Body {
+        let outer_count = shells.len();
+        shells.extend(voids);
+        Body { boxes: BoxTree::new(shells.iter().map(Volume::bounds)), shells, outer_count }
+    }
+
+    /// `None` unless the faces are closed, wound alike and enclose something. They need not be valid.
+    pub fn of_faces(faces: &Faces, snap: f64) -> Option<Body> {
+        let tessellation = Tessellation::covering(faces, snap);
+        if !EdgeTable::of(tessellation.mesh.loops()).is_balanced() {
+            return None;
+        }
+        let (mut outer, mut voids) = (Vec::new(), Vec::new());
+        for component in Layout::new(&tessellation, snap).components {
+            if component.shell.winding != 0 {
+                if component.container.is_some() { &mut voids } else { &mut outer }.push(component.shell);
+            }
+        }
+        (!outer.is_empty()).then(|| Body::new(outer, voids))
+    }
+
+    /// A body for each solid in `geometry`, or `None` if any member bounds no volume.
+    pub fn all_of(geometry: &Geometry, snap: f64) -> Option<Vec<Body>> {
+        if !geometry.is_measurable() || geometry.is_empty() {
+            return None;
+        }
+        geometry.members.iter().map(|shape| Body::of_faces(shape.as_solid()?, snap)).collect()
+    }
+
+    pub fn shells(&self) -> &[Shell] {
+        &self.shells
+    }
+
+    pub fn is_void(&self, shell: usize) -> bool {
+        shell >= self.outer_count
+    }
+
+    pub fn bounds(&self) -> Bounds {
+        *self.boxes.bounds()
+    }
+
+    pub fn shells_within(&self, region: &Bounds) -> Vec<usize> {
+        self.boxes.within(region)
+    }
+
+    /// The first answer of `test` for a shell of each body whose boxes are within `margin`.
+    pub fn find_in_shell_pairs<T>(
+        &self,
+        other: &Body,
+        margin: f64,
+        test: impl FnMut(usize, usize) -> Option<T>,
+    ) -> Option<T> {
+        find_in_pairs(&self.boxes, &other.boxes, margin, test)
+    }
+
+    /// Whether any body of one list and any of the other, within `margin` of each other, pass `test`.
+    pub fn any_pair(
+        first: &[Body],
+        second: &[Body],
+        margin: f64,
+        test: impl Fn(&Body, &Body) -> bool,
+    ) -> bool {
+        let boxes = |bodies: &[Body]| BoxTree::new(bodies.iter().map(Body::bounds));
+        find_in_pairs(&boxes(first), &boxes(second), margin, |a, b| test(&first[a], &second[b]).then_some(()))
+            .is_some()
+    }
+
+    /// Exact.
+    pub fn side_of(&self, point: Vec3) -> Side {
+        let (mut is_enclosed, mut is_in_void) = (false, false);
+        for shell in self.shells_within(&Bounds::at(point)) {
+            match self.shells[shell].side_of(point) {
+                Side::Boundary => return Side::Boundary,
+                Side::Inside if self.is_void(shell) => is_in_void = true,
+                Side::Inside => is_enclosed = true,
+                Side::Outside => {}
+            }
+        }
+        if is_enclosed && !is_in_void { Side::Inside } else { Side::Outside }
+    }
+
+    /// Whether `point` is in the material, on its boundary or closer to it than `snap`.
+    pub fn covers(&self, point: Vec3, snap: f64) -> bool {
+        let thickness = joining_distance(snap, &self.bounds());
+        self.side_of(point) != Side::Outside || self.boundary_distance(point, thickness) < thickness
+    }
+
+    pub fn boundary_distance(&self, point: Vec3, limit: f64) -> f64 {
+        let mut least = limit;
+        self.boxes.least_distance(point, limit, |shell| {
+            least = self.shells[shell].tree.distance(point, least);
+            least
+        })
+    }
+}
+
+fn find_in_pairs<T>(
+    a: &BoxTree,
+    b: &BoxTree,
+    margin: f64,
+    mut test: impl FnMut(usize, usize) -> Option<T>,
+) -> Option<T> {
+    let mut found = None;
+    let _: Flow = a.pairs_unless(
+        Some(b),
+        margin,
+        |_, _| false,
+        |a, b| {
+            found = test(a, b);
+            if found.is_some() { Err(Stop) } else { Ok(()) }
+        },
+    );
+    found
+}
+
+impl Volume for Body {
+    fn bounds(&self) -> Bounds {
+        Body::bounds(self)
+    }
+
+    fn contains(&self, point: Vec3) -> bool {
+        self.side_of(point) == Side::Inside
+    }
+
+    fn boundary_within(&self, region: &Bounds) -> Vec<[Vec3; 3]> {
+        self.shells_within(region)
+            .into_iter()
+            .flat_map(|shell| self.shells[shell].boundary_within(region))
+            .collect()
+    }
+
+    fn boundary_distance(&self, point: Vec3, limit: f64) -> f64 {
+        Body::boundary_distance(self, point, limit)
+    }
+}

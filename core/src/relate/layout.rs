@@ -1,0 +1,150 @@
+//! Finds the shells in one flat list of faces. PostGIS has no shells, so a solid's voids arrive mixed in.
+
+use super::shell::{Shell, Side};
+use crate::cancel;
+use crate::geometry::Bounds;
+use crate::kernel::edges::{Edge, EdgeTable};
+use crate::kernel::predicates::view_axis;
+use crate::kernel::radial::Dial;
+use crate::kernel::snap::joining_distance;
+use crate::kernel::tessellation::Tessellation;
+use crate::kernel::tree::BoxTree;
+use crate::kernel::union_find::UnionFind;
+
+/// Faces that hang together.
+#[derive(Debug)]
+pub struct Component {
+    pub shell: Shell,
+    pub is_closed: bool,
+    /// The outermost component that this one is a void of.
+    pub container: Option<usize>,
+}
+
+#[derive(Debug)]
+pub struct Layout {
+    /// In the order of their first faces.
+    pub components: Vec<Component>,
+}
+
+impl Layout {
+    pub fn new(tessellation: &Tessellation, snap: f64) -> Layout {
+        let triangles = tessellation.triangles.iter();
+        let table = EdgeTable::of(triangles.map(|triangle| (triangle.face as usize, &triangle.vertices[..])));
+        let mut joined = UnionFind::new(tessellation.mesh.face_count());
+        let mut is_open = vec![false; tessellation.mesh.face_count()];
+        let face_of = |half: usize| table.half_edges[half].face as usize;
+        for (step, edge) in table.edges.iter().enumerate() {
+            cancel::tick(step);
+            if let Some([a, b]) = table.pair(edge) {
+                joined.join(face_of(a), face_of(b));
+            } else if let Some(pairs) = pairs_across_empty_space(tessellation, &table, edge) {
+                pairs.into_iter().for_each(|[a, b]| _ = joined.join(face_of(a), face_of(b)));
+            } else if let Some(first) = table.uses(edge).next() {
+                is_open[face_of(first)] |= edge.use_count % 2 == 1;
+                table.uses(edge).for_each(|half| _ = joined.join(face_of(first), face_of(half)));
+            }
+        }
+        let component = |faces: Vec<usize>| Component {
+            is_closed: !faces.iter().any(|&face| is_open[face]),
+            shell: Shell::new(tessellation, &faces),
+            container: None,
+        };
+        let has_triangles = |faces: &Vec<usize>| tessellation.triangles_in(faces).next().is_some();
+        let mut layout =
+            Layout { components: joined.groups().into_iter().filter(has_triangles).map(component).collect() };
+        if layout.components.len() > 1 {
+            layout.find_containers(snap);
+        }
+        layout
+    }
+
+    /// The components from the largest box to the smallest.
+    pub fn by_size(&self) -> Vec<usize> {
+        let bounds = |index: usize| self.components[index].shell.tree.bounds();
+        // Boxes that differ by rounding alone count as equal: a void can fill the box of its solid.
+        let size = |index: usize| bounds(index).size().length() as f32;
+        let is_outward = |index: usize| self.components[index].shell.winding > 0;
+        let mut order: Vec<usize> = (0..self.components.len()).collect();
+        cancel::sort_by(&mut order, |&a, &b| {
+            let by_place = || bounds(a).min.lexicographic(&bounds(b).min);
+            size(b).total_cmp(&size(a)).then(is_outward(b).cmp(&is_outward(a))).then_with(by_place)
+        });
+        order
+    }
+
+    fn find_containers(&mut self, snap: f64) {
+        let boxes = BoxTree::new(self.components.iter().map(|component| *component.shell.tree.bounds()));
+        let thickness = joining_distance(snap, boxes.bounds());
+        let mut is_outermost = vec![false; self.components.len()];
+        for outer in self.by_size() {
+            if self.components[outer].container.is_some() {
+                continue;
+            }
+            is_outermost[outer] = true;
+            let reach = self.components[outer].shell.tree.bounds().grown(thickness);
+            for inner in boxes.within(&reach).into_iter().filter(|&inner| !is_outermost[inner]) {
+                let candidate = &self.components[inner];
+                if candidate.container.is_none()
+                    && candidate.is_void_of(&self.components[outer], &reach, thickness)
+                {
+                    self.components[inner].container = Some(outer);
+                }
+            }
+        }
+    }
+}
+
+impl Component {
+    fn is_void_of(&self, outer: &Component, reach: &Bounds, thickness: f64) -> bool {
+        if !self.is_closed || !reach.encloses(self.shell.tree.bounds()) {
+            return false;
+        }
+        // A shell with a hole has no inside. Its box must do, so that the hole is the only fault.
+        if !outer.is_closed {
+            return true;
+        }
+        let mut sides = self.shell.samples().map(|point| outer.shell.side_within(point, thickness));
+        match sides.find(|&side| side != Side::Boundary) {
+            Some(Side::Inside) => sides.all(|side| side != Side::Outside),
+            Some(_) => false,
+            None => self.shell.winding == -outer.shell.winding && self.shell.winding != 0,
+        }
+    }
+}
+
+/// Where shells share an edge, each wedge of empty space around it belongs to one shell: a void or the outside.
+/// `None` when the faces there do not bound such wedges.
+fn pairs_across_empty_space(
+    tessellation: &Tessellation,
+    table: &EdgeTable,
+    edge: &Edge,
+) -> Option<Vec<[usize; 2]>> {
+    if edge.balance != 0 {
+        return None;
+    }
+    let point = |vertex: u32| tessellation.mesh.grid[vertex as usize];
+    let line = edge.ends.map(point);
+    let apex = |half: usize| point(table.half_edges[table.half_edges[half].next as usize].to);
+    // A face that runs along the line has its front, and so empty space, counterclockwise from it.
+    let opens = |half: usize| table.half_edges[half].from == edge.ends[0];
+    let mut halves: Vec<usize> = table.uses(edge).collect();
+    if halves.iter().any(|&half| view_axis(line[0], line[1], apex(half)).is_none()) {
+        return None;
+    }
+    let dial = Dial::new(line, apex(halves[0]))?;
+    // Between coincident faces there is material, and copies of a shell nest in the order they came.
+    let rank = |half: usize| if opens(half) { half as i64 } else { -1 - half as i64 };
+    cancel::sort_by(&mut halves, |&a, &b| dial.compare(apex(a), apex(b)).then(rank(a).cmp(&rank(b))));
+    let (mut open, mut early, mut pairs) = (Vec::new(), Vec::new(), Vec::new());
+    for half in halves {
+        if opens(half) {
+            open.push(half);
+        } else if let Some(opening) = open.pop() {
+            pairs.push([opening, half]);
+        } else {
+            early.push(half);
+        }
+    }
+    pairs.extend(open.into_iter().rev().zip(early).map(|(opening, closing)| [opening, closing]));
+    Some(pairs)
+}

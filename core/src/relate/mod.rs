@@ -1,0 +1,20 @@
+//! Solids as sets of points, and how they lie against each other.
+
+mod body;
+mod carve;
+mod contact;
+mod exact;
+mod layout;
+pub mod measures;
+mod overlap;
+mod pieces;
+mod polytope;
+mod shell;
+mod voids;
+
+pub use body::Body;
+pub use layout::Layout;
+pub use overlap::Overlap;
+pub use pieces::cut_off_pieces;
+pub use shell::{Shell, Side};
+pub use voids::{Clash, void_against_exterior, void_against_void};

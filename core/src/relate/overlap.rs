@@ -1,0 +1,71 @@
+//! Whether solids share space.
+
+use super::body::Body;
+use super::carve::{Carver, Outside, Volume};
+use super::exact;
+use crate::geometry::{Bounds, Stop, Vec3};
+use std::cell::Cell;
+
+/// A ball that lies in both solids.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Overlap {
+    pub centre: Vec3,
+    /// 0 when only exact arithmetic can see the overlap.
+    pub radius: f64,
+}
+
+/// A ball larger than `radius` inside both. It is found for certain if one of 1.25 times that fits.
+pub(super) fn find_ball(first: &dyn Volume, second: &dyn Volume, radius: f64) -> Option<Overlap> {
+    let volumes = [first, second];
+    let mut carver = Carver::new(&volumes, radius);
+    let (origin, found) = (carver.origin, Cell::new(None));
+    let accept = |centre: Vec3| {
+        found.set(Some(centre));
+        Err(Stop)
+    };
+    _ = carver.run(
+        |point| if first.contains(point) && second.contains(point) { accept(point) } else { Ok(()) },
+        |cell| accept(origin + Vec3::mean(cell.shape.points())),
+    );
+    let depth = |centre| second.boundary_distance(centre, first.boundary_distance(centre, f64::INFINITY));
+    found.get().map(|centre| Overlap { centre, radius: depth(centre) })
+}
+
+/// Looks for larger balls, so that the radius says how bad the overlap is. It ends within a factor of 2.
+pub(super) fn deepened(first: &dyn Volume, second: &dyn Volume, mut best: Overlap) -> Overlap {
+    while let Some(ball) =
+        find_ball(first, second, 1.5 * best.radius).filter(|ball| ball.radius > best.radius)
+    {
+        best = ball;
+    }
+    best
+}
+
+/// Whether neither reaches out of the other by more than `snap`.
+pub(super) fn are_identical(first: &dyn Volume, second: &dyn Volume, snap: f64) -> bool {
+    let is_within = |inner: &dyn Volume, outer: &dyn Volume| {
+        let reach: Bounds = outer.bounds().grown(snap);
+        reach.encloses(&inner.bounds()) && find_ball(inner, &Outside(outer), 0.4 * snap).is_none()
+    };
+    is_within(first, second) && is_within(second, first)
+}
+
+impl Body {
+    /// A ball of a radius above `tolerance` in both bodies. A tolerance of 0 is exact.
+    pub fn overlap(&self, other: &Body, tolerance: f64) -> Option<Overlap> {
+        if tolerance > 0.0 {
+            find_ball(self, other, tolerance)
+        } else {
+            exact::overlap(self, other).map(|centre| Overlap { centre, radius: 0.0 })
+        }
+    }
+
+    /// A better witness for an overlap that is going to be shown.
+    pub fn deepen(&self, other: &Body, overlap: Overlap) -> Overlap {
+        deepened(self, other, overlap)
+    }
+
+    pub fn is_identical(&self, other: &Body, snap: f64) -> bool {
+        are_identical(self, other, snap)
+    }
+}

@@ -1,0 +1,102 @@
+//! Coordinates by themselves: 801 and 802.
+
+use crate::cancel;
+use crate::geometry::{Bounds, Code, Crs, Fault, Flow, Geometry, Position, Report, Shape, Vec3, number};
+use crate::limits::MAX_COORDINATE;
+
+/// A box that points must lie in.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Range {
+    pub bounds: Bounds,
+    /// Completes "the point is outside ...".
+    pub name: &'static str,
+}
+
+impl Range {
+    const COMPUTABLE: Range = Range {
+        bounds: Bounds { min: Vec3::splat(-MAX_COORDINATE), max: Vec3::splat(MAX_COORDINATE) },
+        name: "what PostGIS can index",
+    };
+
+    pub fn given(bounds: Bounds) -> Range {
+        Range { bounds, name: "the bounds" }
+    }
+
+    /// What the axes of a geographic CRS allow. A longitude past 180 degrees can still be measured, so it is
+    /// only limited when asked.
+    pub fn of_axes(crs: &Crs, limits_longitude: bool) -> Option<Range> {
+        let quarter_turn = 90.0 / crs.geographic?.degrees_per_unit;
+        let longitude = if limits_longitude { 2.0 * quarter_turn } else { f64::INFINITY };
+        let max = Vec3::new(longitude, quarter_turn, f64::INFINITY);
+        Some(Range { bounds: Bounds { min: -max, max }, name: "the range of longitude and latitude" })
+    }
+
+    fn fault(&self, point: Vec3, at: Position, crs: &Crs) -> Fault {
+        let Bounds { min, max } = self.bounds;
+        let excess = (min - point).max(point - max).max(Vec3::ZERO);
+        let axis = excess.longest_axis();
+        let names = if crs.geographic.is_some() { ["longitude", "latitude", "z"] } else { ["x", "y", "z"] };
+        let exact = |value: f64| if value.abs() < 1e16 { value.to_string() } else { number(value) };
+        let mut message = format!(
+            "the point is outside {}: {} is {}, and must be from {} to {}",
+            self.name,
+            names[axis],
+            exact(point[axis]),
+            exact(min[axis]),
+            exact(max[axis]),
+        );
+        if axis < 2 && self.bounds.contains(Vec3::new(point.y, point.x, point.z)) {
+            let is_plausible =
+                crs.geographic.is_none_or(|earth| (point.y * earth.degrees_per_unit).abs() <= 180.0);
+            if is_plausible {
+                message += &format!("; {} and {} look swapped", names[0], names[1]);
+            }
+        }
+        Fault::new(Code::CoordinateOutOfRange, at, message)
+            .measuring(excess[axis])
+            .showing(point, Shape::point(point))
+    }
+}
+
+/// Reports each point that is not finite, or outside one of `ranges`.
+pub fn check(shape: &Shape, crs: &Crs, ranges: &[Range], at: Position, report: &mut Report) -> Flow {
+    let is_fine = |run: &[Vec3]| {
+        Geometry::are_computable(run)
+            && ranges.iter().all(|range| run.iter().all(|&p| range.bounds.contains(p)))
+    };
+    if shape.point_runs().all(is_fine) {
+        return Ok(());
+    }
+    let mut check_run = |run: &[Vec3], at: Position| {
+        cancel::poll();
+        let is_closed = run.len() > 1 && run[0].lexicographic(&run[run.len() - 1]).is_eq();
+        for (index, &point) in run[..run.len() - usize::from(is_closed)].iter().enumerate() {
+            if !point.is_finite() {
+                report.add(|| {
+                    let message =
+                        format!("point {} is not finite: ({} {} {})", index + 1, point.x, point.y, point.z);
+                    Fault::new(Code::NonFiniteCoordinate, at, message)
+                })?;
+            } else if let Some(range) =
+                ranges.iter().chain([&Range::COMPUTABLE]).find(|r| !r.bounds.contains(point))
+            {
+                report.add(|| range.fault(point, at, crs))?;
+            }
+        }
+        Ok(())
+    };
+    let of_member = |index: usize| if at.part.is_none() { at.part(index) } else { at };
+    match shape {
+        Shape::Surface(_, faces) => (0..faces.len()).try_for_each(|face| {
+            faces.rings(face).enumerate().try_for_each(|(ring, run)| check_run(run, at.face(face).ring(ring)))
+        }),
+        Shape::MultiPoint(points) => points
+            .iter()
+            .enumerate()
+            .try_for_each(|(index, point)| check_run(point.as_slice(), of_member(index))),
+        Shape::MultiLine(lines) => {
+            lines.iter().enumerate().try_for_each(|(index, line)| check_run(line, of_member(index)))
+        }
+        _ => shape.point_runs().try_for_each(|run| check_run(run, at)),
+    }
+}

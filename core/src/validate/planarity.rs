@@ -1,0 +1,98 @@
+//! Planarity by itself, on the coordinates as given.
+
+use crate::cancel;
+use crate::geometry::{Bounds, Faces, Geometry, Shape, Tolerances, Vec3};
+use crate::kernel::hull_2d;
+use crate::kernel::plane::{Plane, area_vector};
+
+/// Points that are fitted with one plane.
+struct Group {
+    points: Vec<Vec3>,
+    /// The area of its faces, if it has any.
+    face_area: Option<f64>,
+}
+
+impl Group {
+    fn new() -> Group {
+        Group { points: Vec::new(), face_area: None }
+    }
+
+    /// A closing point would weigh twice in the fit, and make it depend on where the ring starts.
+    fn add_line(&mut self, line: &[Vec3]) {
+        let is_closed = line.len() > 1 && line.first() == line.last();
+        self.points.extend(&line[..line.len() - usize::from(is_closed)]);
+    }
+
+    fn add_face(&mut self, faces: &Faces, face: usize) {
+        cancel::poll();
+        faces.rings(face).for_each(|ring| self.add_line(ring));
+        let mut areas = faces.rings(face).map(|ring| area_vector(ring.iter().copied()).length());
+        *self.face_area.get_or_insert(0.0) += (areas.next().unwrap_or(0.0) - areas.sum::<f64>()).max(0.0);
+    }
+
+    fn add_shape(&mut self, shape: &Shape) {
+        match shape {
+            Shape::Surface(_, faces) => (0..faces.len()).for_each(|face| self.add_face(faces, face)),
+            _ => shape.point_runs().for_each(|line| self.add_line(line)),
+        }
+    }
+
+    fn plane(&self) -> Plane {
+        Plane::fit(self.points.iter().copied())
+    }
+
+    /// The largest distance to the plane, or 0 if rounding explains it.
+    fn deviation(&self, plane: &Plane) -> f64 {
+        let distance = plane.furthest(self.points.iter().copied()).1;
+        if distance > 4.0 * Bounds::of(self.points.iter().copied()).rounding() { distance } else { 0.0 }
+    }
+
+    fn is_planar(&self, tolerances: &Tolerances) -> bool {
+        let plane = self.plane();
+        let area = || self.face_area.unwrap_or_else(|| hull_2d::area(self.points.iter().copied(), &plane));
+        self.deviation(&plane) <= tolerances.planarity_for(area)
+    }
+}
+
+/// Each face by itself, and any other member as a whole. Loose points of a collection are one cloud.
+fn groups(geometry: &Geometry) -> impl Iterator<Item = Group> {
+    let mut cloud = Group::new();
+    let is_loose = |shape: &&Shape| matches!(shape, Shape::Point(_));
+    geometry.members.iter().filter(is_loose).for_each(|shape| cloud.add_shape(shape));
+    let others = geometry.members.iter().filter(move |shape| !is_loose(shape)).flat_map(|shape| {
+        let count = if let Shape::Surface(_, faces) = shape { faces.len() } else { 1 };
+        (0..count).map(move |index| {
+            let mut group = Group::new();
+            match shape {
+                Shape::Surface(_, faces) => group.add_face(faces, index),
+                _ => group.add_shape(shape),
+            }
+            group
+        })
+    });
+    others.chain([cloud])
+}
+
+fn has_points(geometry: &Geometry) -> bool {
+    geometry.is_measurable() && !geometry.is_empty()
+}
+
+/// The largest distance from a point to the plane of its face, curve or cloud.
+pub fn planarity(geometry: &Geometry) -> Option<f64> {
+    has_points(geometry)
+        .then(|| groups(geometry).map(|group| group.deviation(&group.plane())).fold(0.0, f64::max))
+}
+
+pub fn is_planar(geometry: &Geometry, tolerances: &Tolerances) -> bool {
+    has_points(geometry) && groups(geometry).all(|group| group.is_planar(tolerances))
+}
+
+fn whole(geometry: &Geometry) -> Option<Group> {
+    let mut group = Group::new();
+    geometry.members.iter().for_each(|shape| group.add_shape(shape));
+    has_points(geometry).then_some(group)
+}
+
+pub fn is_coplanar(geometry: &Geometry, tolerances: &Tolerances) -> bool {
+    whole(geometry).is_some_and(|group| group.is_planar(tolerances))
+}

@@ -1,0 +1,143 @@
+//! Solids and surfaces, stage by stage. Each stage relies on those before it.
+
+use super::sheet::{Role, Sheet};
+use super::shell::Topology;
+use super::{faces, orientation, self_intersection, voids};
+use crate::geometry::{Faces, Flow, Position, Report, Tolerances};
+use crate::kernel::face::Triangulator;
+use crate::kernel::tessellation::Tessellation;
+use crate::relate::{Body, Layout, Shell};
+
+/// The buffers of the checks, kept from one geometry to the next.
+#[derive(Debug, Default)]
+pub struct Workspace {
+    tessellation: Tessellation,
+    triangulator: Triangulator,
+    topology: Topology,
+    all_faces: Vec<usize>,
+    /// The faces of each shell of the last solid, the exterior first. Empty when it had one shell.
+    shells: Vec<Vec<usize>>,
+}
+
+impl Workspace {
+    /// Faces with no rule between them.
+    pub fn check_faces(
+        &mut self,
+        faces: &Faces,
+        tolerances: &Tolerances,
+        at: Position,
+        report: &mut Report,
+    ) -> Flow {
+        self.check_sources(&[faces], tolerances, |_, face| at.face(face), report).map(drop)
+    }
+
+    pub fn check_composite_surface(
+        &mut self,
+        faces: &Faces,
+        tolerances: &Tolerances,
+        at: Position,
+        report: &mut Report,
+    ) -> Flow {
+        if !self.check_sources(&[faces], tolerances, |_, face| at.face(face), report)? {
+            return Ok(());
+        }
+        let sheet =
+            Sheet { tessellation: &self.tessellation, faces: &self.all_faces, role: Role::Surface, at };
+        self.topology.analyse(&sheet);
+        if report.passes(|report| self.topology.report(&sheet, report))? {
+            self_intersection::check(&sheet, report)?;
+        }
+        Ok(())
+    }
+
+    /// `sources` are the exterior and then the voids, none empty. With `finds_voids`, the one source may
+    /// hold voids too.
+    pub fn check_solid(
+        &mut self,
+        sources: &[&Faces],
+        finds_voids: bool,
+        tolerances: &Tolerances,
+        at: Position,
+        report: &mut Report,
+    ) -> Flow {
+        if !self.check_sources(sources, tolerances, |source, face| at.shell(source).face(face), report)? {
+            return Ok(());
+        }
+        let tessellation = &self.tessellation;
+        let whole = Sheet { tessellation, faces: &self.all_faces, role: Role::Exterior, at: at.shell(0) };
+        self.shells.clear();
+        if sources.len() > 1 {
+            self.shells
+                .extend((0..sources.len()).map(|source| tessellation.mesh.source_faces(source).collect()));
+        } else {
+            self.topology.analyse(&whole);
+            if finds_voids && self.topology.may_hold_voids() {
+                self.shells = split_off_voids(tessellation, tolerances.snap);
+            }
+        }
+        if self.shells.is_empty() {
+            if report.passes(|report| self.topology.report(&whole, report))?
+                && report.passes(|report| self_intersection::check(&whole, report))?
+            {
+                orientation::check_shell(&whole, tessellation.volume_sign(whole.faces), report)?;
+            }
+            return Ok(());
+        }
+        let sheets: Vec<Sheet> = (self.shells.iter().enumerate())
+            .map(|(index, faces)| {
+                let role = if index == 0 { Role::Exterior } else { Role::Void };
+                Sheet { tessellation, faces, role, at: at.shell(index) }
+            })
+            .collect();
+        let topology = |report: &mut Report| {
+            sheets.iter().try_for_each(|sheet| {
+                self.topology.analyse(sheet);
+                self.topology.report(sheet, report)
+            })
+        };
+        if report.passes(topology)?
+            && report.passes(|report| {
+                sheets.iter().try_for_each(|sheet| self_intersection::check(sheet, report))
+            })?
+        {
+            voids::check(&sheets, tolerances.snap, report)?;
+        }
+        Ok(())
+    }
+
+    /// The solid that last passed [`Self::check_solid`].
+    pub fn body(&self) -> Body {
+        let shell = |faces: &Vec<usize>| Shell::new(&self.tessellation, faces);
+        let (exterior, voids) = self.shells.split_first().unwrap_or((&self.all_faces, &[]));
+        Body::new(vec![shell(exterior)], voids.iter().map(shell).collect())
+    }
+
+    fn check_sources(
+        &mut self,
+        sources: &[&Faces],
+        tolerances: &Tolerances,
+        locate: impl Fn(usize, usize) -> Position,
+        report: &mut Report,
+    ) -> Flow<bool> {
+        self.all_faces.clear();
+        self.all_faces.extend(0..sources.iter().map(|faces| faces.len()).sum());
+        let buffers = (&mut self.tessellation, &mut self.triangulator);
+        report.passes(|report| faces::check(sources, tolerances, locate, buffers, report))
+    }
+}
+
+/// The faces of the exterior, with any strays, and then of each void. Empty if there is no void.
+fn split_off_voids(tessellation: &Tessellation, snap: f64) -> Vec<Vec<usize>> {
+    let layout = Layout::new(tessellation, snap);
+    let exterior = layout.by_size().first().copied();
+    let mut shells = vec![Vec::new()];
+    for component in layout.components {
+        if component.container == exterior {
+            shells.push(component.shell.faces);
+        } else {
+            shells[0].extend(component.shell.faces);
+        }
+    }
+    crate::cancel::sort_by(&mut shells[0], Ord::cmp);
+    if shells.len() == 1 { Vec::new() } else { shells }
+}
