@@ -1,1 +1,25 @@
+//! The PostgreSQL side of valid3d: a file for each SQL topic, declared in the file of the same name in `sql/`.
+//! All geometry is in `valid3d-core`, and all `unsafe` in `pg`.
+
+#[macro_use]
+mod pg;
+
+mod cells;
+mod documents;
+mod indoor;
+mod input;
+mod measures;
+mod relate;
+mod reports;
+mod rules;
+mod validation;
+
 pgrx::pg_module_magic!();
+
+#[pgrx::pg_guard]
+pub extern "C-unwind" fn _PG_init() {
+    // On a cancel, pgrx turns PostgreSQL's error into an unwind through the core.
+    valid3d_core::cancel::set_hook(|| {
+        pgrx::check_for_interrupts!();
+    });
+}

@@ -1,7 +1,7 @@
 //! Validation of 3D geometry after ISO 19107, with no dependency on PostgreSQL.
 //!
 //! The modules follow the way data takes, and each uses only those before it:
-//! `geometry`, `kernel`, `formats`, `relate`, `cells`, `validate`, `topology`, `documents`, `report`.
+//! `geometry`, `kernel`, `formats`, `relate`, `cells`, `validate`, `topology`, `drawing`.
 
 pub mod cancel;
 pub mod error;
@@ -16,5 +16,7 @@ pub mod formats;
 pub mod relate;
 
 pub mod validate;
+
+pub mod drawing;
 
 pub use error::{Error, Result};

@@ -10,6 +10,16 @@ pub const MAX_NESTING: usize = 64;
 pub const MAX_FAULTS: usize = 100_000;
 /// Points in all the evidence for one value.
 pub const MAX_EVIDENCE_POINTS: usize = 10_000_000;
+/// Bytes of a document after decompression: as much as PostgreSQL can hold in one value.
+pub const MAX_DOCUMENT_BYTES: usize = 1 << 30;
+/// A document may unpack to this size, or to [`MAX_COMPRESSION_RATIO`] times its own if that is more.
+pub const FREE_DOCUMENT_BYTES: usize = 64 << 20;
+/// Real city models reach about 30.
+pub const MAX_COMPRESSION_RATIO: usize = 200;
+/// Levels of elements in an XML document. The JSON parser has the same limit built in.
+pub const MAX_DOCUMENT_DEPTH: usize = 128;
+/// References and templates may yield [`MAX_POINTS`], and this many more for each byte of the document.
+pub const POINTS_PER_BYTE: usize = 20;
 /// PostGIS keeps bounding boxes as 32-bit floats, which end about here. Below it, no product overflows.
 pub const MAX_COORDINATE: f64 = 1e38;
 
@@ -22,6 +32,17 @@ pub fn admit_points(points: usize) -> Result<()> {
         return Err(Error::Limit(format!("the geometry has more than the limit of {MAX_POINTS} points")));
     }
     admit_bytes(points * BYTES_PER_POINT)
+}
+
+/// Refuses a document of `bytes` whose references and templates yield too many points in all.
+pub fn admit_expansion(points: usize, bytes: usize) -> Result<()> {
+    let limit = MAX_POINTS + POINTS_PER_BYTE * bytes;
+    if points <= limit {
+        return Ok(());
+    }
+    Err(Error::Limit(format!(
+        "references and templates expand the document past its limit of {limit} points"
+    )))
 }
 
 /// A failed allocation aborts a Rust process, so large jobs first ask for their peak in a way that can fail.

@@ -5,9 +5,9 @@ mod support;
 use std::collections::{BTreeSet, HashMap};
 use support::corpus::{self, Row};
 use support::{codes_of, options};
-use valid3d_core::geometry::{Report, ToleranceArguments};
+use valid3d_core::geometry::{Crs, Primitive, Report, ToleranceArguments};
 use valid3d_core::relate::Body;
-use valid3d_core::validate::{Options, Primitive, Validator};
+use valid3d_core::validate::{Options, Validator};
 
 fn code_set(row: &Row, column: &str) -> BTreeSet<i32> {
     corpus::list(&row[column]).map(|code| code.parse().unwrap()).collect()
@@ -20,8 +20,7 @@ fn small_cases_get_their_codes() {
     for case in &cases {
         let (snap, overlap_tol) = (case["snap"].parse().ok(), case["overlap_tol"].parse().ok());
         let tolerances = ToleranceArguments { tol: Some(0.01), snap, overlap_tol, normals_tol: None }
-            .resolve(1.0)
-            .unwrap();
+            .resolve(&Crs::METRES);
         let options = Options {
             primitive: Primitive::parse(&case["primitive"]).ok(),
             tolerances,
@@ -29,10 +28,9 @@ fn small_cases_get_their_codes() {
         };
         let voids: Vec<_> = corpus::list(&case["voids"]).map(corpus::geometry).collect();
         let (geometry, mut report) = (corpus::geometry(&case["geom"]), Report::all());
-        _ = match voids.is_empty() {
-            true => Validator::default().validate(&geometry, &options, &mut report),
-            false => Validator::default().validate_with_voids(&geometry, &voids, &options, &mut report),
-        };
+        let voids = [voids];
+        let given = Some(&voids[..]).filter(|voids| !voids[0].is_empty());
+        _ = Validator::default().validate(&geometry, given, &options, &mut report);
         let found: BTreeSet<i32> = report.into_faults().iter().map(|fault| fault.code.number()).collect();
         let must = code_set(case, "must");
         let allowed = &must | &code_set(case, "may");

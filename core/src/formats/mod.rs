@@ -1,3 +1,10 @@
 //! Readers and writers.
 
+pub mod crs_text;
+pub mod document;
+mod json;
+mod srs;
+mod text;
 pub mod wkb;
+
+pub use json::read_cjdb;

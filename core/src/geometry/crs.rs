@@ -25,9 +25,4 @@ pub struct Crs {
 impl Crs {
     pub const METRES: Crs = Crs { geographic: None, metres_per_unit: 1.0, height_scale: 1.0 };
     pub const WGS84: Crs = Crs { geographic: Some(Geographic::WGS84), ..Crs::METRES };
-
-    /// Whether coordinates can be measured as they are.
-    pub fn is_cartesian(&self) -> bool {
-        self.geographic.is_none() && self.height_scale == 1.0
-    }
 }

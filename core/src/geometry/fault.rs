@@ -1,6 +1,6 @@
 //! Faults, and the sink that collects them.
 
-use super::{Code, Shape, Vec3};
+use super::{Code, LocalFrame, Shape, Vec3};
 use crate::limits::{MAX_EVIDENCE_POINTS, MAX_FAULTS};
 
 /// A position as users count it, from 1.
@@ -10,6 +10,10 @@ pub struct Nth(u32);
 impl Nth {
     pub fn from_index(index: usize) -> Nth {
         Nth(index as u32 + 1)
+    }
+
+    pub fn index(self) -> usize {
+        self.0 as usize - 1
     }
 
     pub fn get(self) -> u32 {
@@ -66,11 +70,21 @@ pub struct Fault {
     pub message: String,
     pub location: Option<Vec3>,
     pub evidence: Option<Shape>,
+    /// Where the data has ids: that of what is at fault, and of the other one of a pair.
+    pub subjects: [Option<String>; 2],
 }
 
 impl Fault {
     pub fn new(code: Code, at: Position, message: impl Into<String>) -> Fault {
-        Fault { code, at, measure: None, message: message.into(), location: None, evidence: None }
+        Fault {
+            code,
+            at,
+            measure: None,
+            message: message.into(),
+            location: None,
+            evidence: None,
+            subjects: [None, None],
+        }
     }
 
     pub fn measuring(self, measure: f64) -> Fault {
@@ -154,6 +168,12 @@ impl Report {
         flow
     }
 
+    /// Runs checks on the coordinates of `frame`, and puts what they find back where it belongs.
+    #[inline]
+    pub fn in_frame(&mut self, frame: &LocalFrame, checks: impl FnOnce(&mut Report) -> Flow) -> Flow {
+        self.amending(checks, |fault| fault.transform(|point| frame.to_crs(point)))
+    }
+
     pub fn is_valid(&self) -> bool {
         self.count == 0
     }
@@ -171,4 +191,9 @@ pub fn number(value: f64) -> String {
     } else {
         format!("{rounded:e}")
     }
+}
+
+/// "1 edge", "2 edges".
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

@@ -4,7 +4,7 @@
 //! earth-centred coordinates, which know no antimeridian and no pole. Height stays a coordinate of its own,
 //! so vertical walls stay exactly vertical and level roofs exactly level.
 
-use super::{Bounds, Crs, Geographic, Geometry, Vec3};
+use super::{Bounds, Crs, Geographic, Geometry, Shape, Vec3};
 use std::borrow::Cow;
 
 #[derive(Debug, Clone, Copy)]
@@ -78,10 +78,11 @@ impl LocalFrame {
         self.tangent.is_none() && self.height_scale == 1.0
     }
 
-    pub fn localised<'a>(&self, geometry: &'a Geometry) -> Cow<'a, Geometry> {
-        let mut local = Cow::Borrowed(geometry);
+    #[inline]
+    pub fn localised<'a>(&self, shape: &'a Shape) -> Cow<'a, Shape> {
+        let mut local = Cow::Borrowed(shape);
         if !self.is_identity() {
-            local.to_mut().transform(|point| self.to_local(point));
+            local.to_mut().transform(&|point| self.to_local(point));
         }
         local
     }

@@ -1,10 +1,11 @@
 //! The user's tolerances.
 
+use super::Crs;
 use crate::{Error, Result};
 
 /// One millimetre, in metres.
-pub const DEFAULT_SNAP: f64 = 0.001;
-pub const DEFAULT_NORMALS_TOL: f64 = 20.0;
+const DEFAULT_SNAP: f64 = 0.001;
+const DEFAULT_NORMALS_TOL: f64 = 20.0;
 
 /// Tolerances as a caller gives them: `None` asks for the default.
 #[derive(Debug, Clone, Copy, Default)]
@@ -16,7 +17,7 @@ pub struct ToleranceArguments {
 }
 
 impl ToleranceArguments {
-    pub fn check(&self) -> Result<()> {
+    pub fn checked(self) -> Result<Self> {
         let named = [
             ("tol", self.tol),
             ("snap", self.snap),
@@ -31,19 +32,18 @@ impl ToleranceArguments {
                 ));
             }
         }
-        Ok(())
+        Ok(self)
     }
 
-    /// Fills in the defaults for coordinates whose unit is `metres_per_unit` long.
-    pub fn resolve(&self, metres_per_unit: f64) -> Result<Tolerances> {
-        self.check()?;
-        let snap = self.snap.unwrap_or(DEFAULT_SNAP / metres_per_unit);
-        Ok(Tolerances {
+    /// Fills in the defaults, in the unit of `crs`.
+    pub fn resolve(&self, crs: &Crs) -> Tolerances {
+        let snap = self.snap.unwrap_or(DEFAULT_SNAP / crs.metres_per_unit);
+        Tolerances {
             planarity: self.tol,
             snap,
             normals: self.normals_tol.unwrap_or(DEFAULT_NORMALS_TOL),
             overlap: self.overlap_tol.unwrap_or(snap),
-        })
+        }
     }
 }
 
@@ -70,11 +70,6 @@ impl Tolerances {
 
 impl Default for Tolerances {
     fn default() -> Self {
-        Tolerances {
-            planarity: None,
-            snap: DEFAULT_SNAP,
-            normals: DEFAULT_NORMALS_TOL,
-            overlap: DEFAULT_SNAP,
-        }
+        ToleranceArguments::default().resolve(&Crs::METRES)
     }
 }

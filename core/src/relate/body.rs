@@ -3,7 +3,7 @@
 use super::carve::Volume;
 use super::layout::Layout;
 use super::shell::{Shell, Side};
-use crate::geometry::{Bounds, Faces, Flow, Geometry, Stop, Vec3};
+use crate::geometry::{Bounds, Faces, Flow, Geometry, Stop, Tolerances, Vec3};
 use crate::kernel::edges::EdgeTable;
 use crate::kernel::snap::joining_distance;
 use crate::kernel::tessellation::Tessellation;
@@ -73,16 +73,22 @@ impl Body {
         find_in_pairs(&self.boxes, &other.boxes, margin, test)
     }
 
-    /// Whether any body of one list and any of the other, within `margin` of each other, pass `test`.
-    pub fn any_pair(
-        first: &[Body],
-        second: &[Body],
-        margin: f64,
-        test: impl Fn(&Body, &Body) -> bool,
-    ) -> bool {
-        let boxes = |bodies: &[Body]| BoxTree::new(bodies.iter().map(Body::bounds));
-        find_in_pairs(&boxes(first), &boxes(second), margin, |a, b| test(&first[a], &second[b]).then_some(()))
-            .is_some()
+    /// Whether any body of one list overlaps any of the other.
+    pub fn any_overlap(first: &[Body], second: &[Body], tolerances: &Tolerances) -> bool {
+        any_pair(first, second, 0.0, |a, b| a.overlap(b, tolerances.overlap).is_some())
+    }
+
+    /// Whether any body of one list shares a patch with any of the other.
+    pub fn any_patch(first: &[Body], second: &[Body], tolerances: &Tolerances) -> bool {
+        let gap = first.iter().map(|body| body.contact_gap(tolerances.overlap)).fold(0.0, f64::max);
+        any_pair(first, second, gap, |a, b| a.shared_patch(b, tolerances.overlap, tolerances.snap).is_some())
+    }
+
+    /// Whether any body of one list touches or overlaps any of the other.
+    pub fn any_contact(first: &[Body], second: &[Body], tolerances: &Tolerances) -> bool {
+        let gap = first.iter().map(|body| body.contact_gap(tolerances.overlap)).fold(0.0, f64::max);
+        any_pair(first, second, gap, |a, b| a.touches(b, tolerances.overlap))
+            || Body::any_overlap(first, second, tolerances)
     }
 
     /// Exact.
@@ -112,6 +118,12 @@ impl Body {
             least
         })
     }
+}
+
+fn any_pair(first: &[Body], second: &[Body], margin: f64, test: impl Fn(&Body, &Body) -> bool) -> bool {
+    let boxes = |bodies: &[Body]| BoxTree::new(bodies.iter().map(Body::bounds));
+    find_in_pairs(&boxes(first), &boxes(second), margin, |a, b| test(&first[a], &second[b]).then_some(()))
+        .is_some()
 }
 
 fn find_in_pairs<T>(

@@ -26,7 +26,7 @@ struct Patch {
 impl Patch {
     /// Rounding makes a strip of an edge; a patch is wider than that.
     fn is_wider_than(&self, width: f64) -> bool {
-        self.area > width * self.bounds.size().length()
+        self.area > width * self.bounds.size().length().max(width)
     }
 }
 
@@ -60,9 +60,12 @@ impl Shell {
             let faces = [self.tree.triangles[a].face as usize, other.tree.triangles[b].face as usize];
             let normal = self.normals[faces[0]];
             let cosine = normal.dot(other.normals[faces[1]]) * if is_flush { 1.0 } else { -1.0 };
+            if cosine < FACING_COSINE {
+                return Ok(());
+            }
             let origin = self.tree.corners(a)[0];
             let own @ [_, p, q] = self.tree.corners(a).map(|corner| corner - origin);
-            let Some(up) = p.cross(q).unit().filter(|_| cosine >= FACING_COSINE) else { return Ok(()) };
+            let Some(up) = p.cross(q).unit() else { return Ok(()) };
             let partner = other.tree.corners(b).map(|corner| corner - origin).to_vec();
             let over = sides_of(own).into_iter().fold(partner, |polygon, [from, to]| {
                 clip(&polygon, |point| (to - from).cross(normal).dot(point - from))

@@ -3,8 +3,13 @@
 use super::body::Body;
 use super::carve::{Carver, Outside, Volume};
 use super::exact;
+use super::polytope::extent;
+use super::shell::Shell;
 use crate::geometry::{Bounds, Stop, Vec3};
 use std::cell::Cell;
+
+/// Enough for a house, and a bound on the wasted work for anything larger.
+const TRIED_FACES: usize = 16;
 
 /// A ball that lies in both solids.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -54,10 +59,23 @@ impl Body {
     /// A ball of a radius above `tolerance` in both bodies. A tolerance of 0 is exact.
     pub fn overlap(&self, other: &Body, tolerance: f64) -> Option<Overlap> {
         if tolerance > 0.0 {
-            find_ball(self, other, tolerance)
+            (!self.is_parted_by_a_face(other, tolerance)).then(|| find_ball(self, other, tolerance))?
         } else {
             exact::overlap(self, other).map(|centre| Overlap { centre, radius: 0.0 })
         }
+    }
+
+    /// The usual answer for neighbours: across some face, they share too thin a slab for the ball.
+    fn is_parted_by_a_face(&self, other: &Body, radius: f64) -> bool {
+        let ([first], [second]) = (self.shells(), other.shells()) else { return false };
+        let origin = self.bounds().min;
+        let reach =
+            |shell: &Shell, normal| extent(shell.tree.points.iter().map(|&point| point - origin), normal);
+        let normals = first.normals.iter().take(TRIED_FACES).chain(second.normals.iter().take(TRIED_FACES));
+        normals.filter(|&&normal| normal != Vec3::ZERO).any(|&normal| {
+            let (a, b) = (reach(first, normal), reach(second, normal));
+            a.1.min(b.1) - a.0.max(b.0) < 2.0 * radius
+        })
     }
 
     /// A better witness for an overlap that is going to be shown.

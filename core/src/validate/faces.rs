@@ -2,7 +2,7 @@
 
 use crate::cancel;
 use crate::geometry::{
-    Code, Faces, Fault, Flow, Position, Report, Shape, SurfaceKind, Tolerances, Vec3, number,
+    Code, Faces, Fault, Flow, Position, Report, Shape, SurfaceKind, Tolerances, Vec3, counted, number,
 };
 use crate::kernel::face::{Defect, FacePlane, Outcome, Triangulator};
 use crate::kernel::hull_2d;
@@ -129,7 +129,8 @@ impl FaceCheck<'_> {
         let points = self.given_ring(ring);
         let location =
             points.first().copied().unwrap_or_else(|| self.mesh.position(self.mesh.face(self.face)[0]));
-        let message = format!("the ring has {count} points besides its closing one, and needs 3");
+        let message =
+            format!("the ring has {} besides its closing one, and needs 3", counted(count, "point"));
         let evidence = Shape::MultiPoint(points.iter().copied().map(Some).collect());
         Fault::new(Code::TooFewPoints, self.at.ring(ring), message)
             .measuring(count as f64)

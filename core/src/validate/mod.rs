@@ -3,9 +3,9 @@
 mod composite;
 mod coordinates;
 mod faces;
+mod indoor;
 mod orientation;
 pub mod planarity;
-mod primitive;
 mod self_intersection;
 mod sheet;
 mod shell;
@@ -13,5 +13,4 @@ mod solid;
 mod validator;
 mod voids;
 
-pub use primitive::Primitive;
-pub use validator::{Options, Part, Validator};
+pub use validator::{Options, Part, Validator, Voids};

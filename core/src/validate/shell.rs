@@ -3,7 +3,7 @@
 use super::orientation;
 use super::sheet::{Role, Sheet, Size};
 use crate::cancel;
-use crate::geometry::{Code, Fault, Flow, Report, Shape, Vec3, number};
+use crate::geometry::{Code, Fault, Flow, Report, Shape, Vec3, counted, number};
 use crate::kernel::edges::{Edge, EdgeTable};
 use crate::kernel::union_find::UnionFind;
 use std::collections::BTreeMap;
@@ -126,8 +126,8 @@ impl Topology {
             chain(steps).into_iter().map(|line| line.into_iter().map(position).collect()).collect();
         let evidence = if lines.len() == 1 { Shape::Line(lines.remove(0)) } else { Shape::MultiLine(lines) };
         let message = format!(
-            "the shell has a hole: {} edges, {} long in all, have a face on one side only",
-            edges.len(),
+            "the shell has a hole, with an outline of {} that is {} long",
+            counted(edges.len(), "edge"),
             number(length)
         );
         Fault::new(Code::ShellNotClosed, sheet.at_faces(self.face_of(sheet, halves[0]), None), message)
@@ -202,9 +202,13 @@ pub fn report_crowded_edges(sheet: &Sheet, table: &EdgeTable, report: &mut Repor
 
 fn too_few_faces(sheet: &Sheet) -> Fault {
     let count = sheet.faces.len();
-    Fault::new(Code::TooFewPolygons, sheet.at, format!("the shell has {count} faces, and needs 4"))
-        .measuring(count as f64)
-        .showing(sheet.point_on(sheet.faces[0]), sheet.outline())
+    Fault::new(
+        Code::TooFewPolygons,
+        sheet.at,
+        format!("the shell has {}, and needs 4", counted(count, "face")),
+    )
+    .measuring(count as f64)
+    .showing(sheet.point_on(sheet.faces[0]), sheet.outline())
 }
 
 /// Strings directed steps between vertices into lines.

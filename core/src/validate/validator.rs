@@ -2,12 +2,12 @@
 
 use super::composite::{self, Member};
 use super::coordinates::{self, Range};
-use super::primitive::Primitive;
 use super::solid::Workspace;
 use crate::geometry::{
-    Bounds, Code, Crs, Faces, Fault, Flow, Geometry, LocalFrame, Position, Report, Shape, Tolerances,
+    Bounds, Code, Crs, Faces, Fault, Flow, Geometry, LocalFrame, Position, Primitive, Report, Shape,
+    Tolerances,
 };
-use std::borrow::Cow;
+use crate::relate::Body;
 
 /// What is the same for every value of a column.
 #[derive(Debug, Clone, Copy)]
@@ -23,41 +23,22 @@ pub struct Options {
 
 impl Default for Options {
     fn default() -> Self {
-        Options {
-            primitive: None,
-            tolerances: Tolerances::default(),
-            crs: Crs::METRES,
-            limits_longitude: true,
-            bounds: None,
-        }
+        let tolerances = Tolerances::default();
+        Options { primitive: None, tolerances, crs: Crs::METRES, limits_longitude: true, bounds: None }
     }
 }
 
-impl Options {
-    fn ranges(&self) -> Vec<Range> {
-        Range::of_axes(&self.crs, self.limits_longitude)
-            .into_iter()
-            .chain(self.bounds.map(Range::given))
-            .collect()
-    }
-}
+/// For each member of a value, its voids: each a surface, or a collection of them.
+/// `None` says that voids are flattened into the members.
+pub type Voids<'a> = Option<&'a [Vec<Geometry>]>;
 
-/// A member of a value, both as given and in coordinates that can be measured.
-#[derive(Clone, Copy)]
-struct Item<'a> {
-    given: &'a Shape,
-    local: &'a Shape,
-    has_z: bool,
-}
-
-impl<'a> Item<'a> {
-    fn all(given: &'a Geometry, local: &'a Geometry) -> impl Iterator<Item = Item<'a>> {
-        given.members.iter().zip(&local.members).map(|(shape, local)| Item {
-            given: shape,
-            local,
-            has_z: given.has_z,
-        })
-    }
+/// One of several values that must not overlap.
+#[derive(Debug, Clone, Copy)]
+pub struct Part<'a> {
+    pub index: usize,
+    pub geometry: &'a Geometry,
+    pub voids: Voids<'a>,
+    pub primitive: Primitive,
 }
 
 /// Keeps its buffers, so validating many values with one allocates little.
@@ -67,69 +48,62 @@ pub struct Validator {
 }
 
 impl Validator {
-    /// Validates a value whose voids, if any, are flattened into it.
-    pub fn validate(&mut self, geometry: &Geometry, options: &Options, report: &mut Report) -> Flow {
+    pub fn validate(
+        &mut self,
+        geometry: &Geometry,
+        voids: Voids,
+        options: &Options,
+        report: &mut Report,
+    ) -> Flow {
         let frame = LocalFrame::around(&options.crs, [geometry]);
-        self.run(options, frame).value(geometry, None, None, report).map(drop)
+        self.run(options, frame).value(geometry, voids, None, report)
     }
 
-    /// Validates one solid whose voids are given apart, each a surface or a collection of them.
-    pub fn validate_with_voids(
-        &mut self,
-        exterior: &Geometry,
-        voids: &[Geometry],
-        options: &Options,
-        report: &mut Report,
-    ) -> Flow {
-        let frame = LocalFrame::around(&options.crs, voids.iter().chain([exterior]));
-        self.run(options, frame).value(exterior, Some(voids), None, report).map(drop)
-    }
-
-    /// Validates each part, given with its index and its voids if those are apart, and reports with `code`
-    /// the pairs of valid parts that overlap.
-    pub fn validate_parts(
-        &mut self,
-        parts: &[Part],
-        code: Code,
-        options: &Options,
-        report: &mut Report,
-    ) -> Flow {
+    /// Validates each part, and reports 601 for the pairs of valid parts that overlap.
+    pub fn validate_parts(&mut self, parts: &[Part], options: &Options, report: &mut Report) -> Flow {
         let frame = LocalFrame::around(&options.crs, parts.iter().map(|part| part.geometry));
         let mut members = Vec::new();
         for part in parts {
-            let bodies = self.bodies(part, options, frame, report)?;
-            members.extend(bodies.into_iter().map(|body| Member { part: part.index, body }));
+            let name_part = |fault: &mut Fault| {
+                if let Some(member) = fault.at.part {
+                    fault.message = format!("in member {member}: {}", fault.message);
+                }
+                fault.at = fault.at.part(part.index);
+            };
+            report.amending(
+                |report| self.validate_part(part, options, frame, &mut members, report),
+                name_part,
+            )?;
         }
-        let overlaps =
-            |report: &mut Report| composite::check_overlaps(&members, code, &options.tolerances, report);
-        report.amending(overlaps, |fault| fault.transform(|point| frame.to_crs(point)))
+        let code = Code::BuildingPartsOverlap;
+        report
+            .in_frame(&frame, |report| composite::check_overlaps(&members, code, &options.tolerances, report))
     }
 
-    /// Validates one part, and returns its solids in `frame` if it is valid.
-    pub fn bodies(
+    /// Validates one part. If it is valid, its solids are added to `members`, in the coordinates of `frame`.
+    pub(super) fn validate_part(
         &mut self,
         part: &Part,
         options: &Options,
         frame: LocalFrame,
+        members: &mut Vec<Member>,
         report: &mut Report,
-    ) -> Flow<Vec<crate::relate::Body>> {
+    ) -> Flow {
         let options = Options { primitive: Some(part.primitive), ..*options };
-        let members = self.run(&options, frame).value(part.geometry, part.voids, Some(part.index), report)?;
-        Ok(members.into_iter().map(|member| member.body).collect())
+        let mut bodies = Vec::new();
+        if report.passes(|report| {
+            self.run(&options, frame).value(part.geometry, part.voids, Some(&mut bodies), report)
+        })? {
+            members.extend(bodies.into_iter().map(|body| Member { part: part.index, body }));
+        }
+        Ok(())
     }
 
     fn run<'a>(&'a mut self, options: &'a Options, frame: LocalFrame) -> Run<'a> {
-        Run { workspace: &mut self.workspace, options, ranges: options.ranges(), frame }
+        let axes = Range::of_axes(&options.crs, options.limits_longitude);
+        let ranges = axes.into_iter().chain(options.bounds.map(Range::given)).collect();
+        Run { workspace: &mut self.workspace, options, ranges, frame }
     }
-}
-
-/// One of several values that must not overlap.
-#[derive(Debug, Clone, Copy)]
-pub struct Part<'a> {
-    pub index: usize,
-    pub geometry: &'a Geometry,
-    pub voids: Option<&'a [Geometry]>,
-    pub primitive: Primitive,
 }
 
 struct Run<'a> {
@@ -140,136 +114,106 @@ struct Run<'a> {
 }
 
 impl Run<'_> {
-    /// For a `part`, all rows carry its index, and its solids are returned if it is valid.
+    /// The valid solids go to `bodies`, if they are asked for.
     fn value(
         &mut self,
         geometry: &Geometry,
-        voids: Option<&[Geometry]>,
-        part: Option<usize>,
-        report: &mut Report,
-    ) -> Flow<Vec<Member>> {
-        let mut members = Vec::new();
-        let checks =
-            |report: &mut Report| self.members(geometry, voids, part.is_some(), &mut members, report);
-        let name_part = |fault: &mut Fault| {
-            if let Some(index) = part {
-                if let Some(member) = fault.at.part {
-                    fault.message = format!("in member {member}: {}", fault.message);
-                }
-                fault.at = fault.at.part(index);
-            }
-        };
-        if !report.passes(|report| report.amending(checks, name_part))? {
-            members.clear();
-        }
-        Ok(members)
-    }
-
-    fn members(
-        &mut self,
-        geometry: &Geometry,
-        voids: Option<&[Geometry]>,
-        needs_bodies: bool,
-        members: &mut Vec<Member>,
+        voids: Voids,
+        bodies: Option<&mut Vec<Body>>,
         report: &mut Report,
     ) -> Flow {
         if geometry.is_empty() {
             let message = format!("the {} is empty", geometry.type_name());
             return report.add(|| Fault::new(Code::EmptyPrimitive, Position::default(), message));
         }
-        let local = self.frame.localised(geometry);
-        let local_voids: Vec<Cow<Geometry>> =
-            voids.unwrap_or_default().iter().map(|void| self.frame.localised(void)).collect();
-        let void_items: Option<Vec<Item>> = voids.map(|voids| {
-            voids.iter().zip(&local_voids).flat_map(|(given, local)| Item::all(given, local)).collect()
-        });
-        let primitive = self.options.primitive;
-        let is_composite = primitive == Some(Primitive::CompositeSolid);
-        if primitive == Some(Primitive::CompositeSurface) && geometry.members.len() > 1 {
-            return self.joined_surface(geometry, &local, report);
+        if self.options.primitive == Some(Primitive::CompositeSurface) && geometry.members.len() > 1 {
+            return self.joined_surface(geometry, report);
         }
-        let mut are_valid = true;
-        for (index, item) in Item::all(geometry, &local).enumerate() {
+        let is_composite = self.options.primitive == Some(Primitive::CompositeSolid);
+        let (mut members, mut are_valid) = (Vec::new(), true);
+        for (index, shape) in geometry.members.iter().enumerate() {
             let at =
                 if geometry.is_collection { Position::default().part(index) } else { Position::default() };
-            let primitive = primitive.unwrap_or_else(|| Primitive::natural_for(item.given));
-            let is_valid =
-                report.passes(|report| self.member(item, void_items.as_deref(), primitive, at, report))?;
-            if is_valid && primitive.is_solid() && (needs_bodies || is_composite) {
+            let primitive = self.options.primitive.unwrap_or_else(|| Primitive::natural_for(shape));
+            let own_voids = voids.map(|voids| voids.get(index).map_or(&[][..], Vec::as_slice));
+            let is_valid = report
+                .passes(|report| self.member(shape, geometry.has_z, own_voids, primitive, at, report))?;
+            if is_valid && primitive.is_solid() && (is_composite || bodies.is_some()) {
                 members.push(Member { part: index, body: self.workspace.body() });
             }
             are_valid &= is_valid;
         }
         if is_composite && are_valid {
             let tolerances = &self.options.tolerances;
-            self.in_frame(report, |_, report| composite::check_composite(members, tolerances, report))?;
+            report
+                .in_frame(&self.frame, |report| composite::check_composite(&members, tolerances, report))?;
+        }
+        if let Some(bodies) = bodies {
+            bodies.extend(members.into_iter().map(|member| member.body));
         }
         Ok(())
     }
 
-    /// Runs checks on local coordinates, and puts what they find back where it belongs.
-    #[inline]
-    fn in_frame(
-        &mut self,
-        report: &mut Report,
-        checks: impl FnOnce(&mut Workspace, &mut Report) -> Flow,
-    ) -> Flow {
-        let frame = &self.frame;
-        report.amending(
-            |report| checks(self.workspace, report),
-            |fault| fault.transform(|point| frame.to_crs(point)),
-        )
-    }
-
     /// The first stage: whether there is something of the right type, with usable coordinates.
-    fn admit(&self, item: Item, primitive: Primitive, at: Position, report: &mut Report) -> Flow {
-        let name = item.given.type_name();
+    fn admit(
+        &self,
+        shape: &Shape,
+        has_z: bool,
+        primitive: Primitive,
+        at: Position,
+        report: &mut Report,
+    ) -> Flow {
+        let name = shape.type_name();
         let unusable = |problem: String| Fault::new(Code::PrimitiveNoGeometry, at, problem);
-        if item.given.is_empty() {
+        if shape.is_empty() {
             report.add(|| Fault::new(Code::EmptyPrimitive, at, format!("the {name} is empty")))
-        } else if !item.has_z {
+        } else if !has_z {
             report.add(|| unusable(format!("the {name} has no Z coordinates")))
-        } else if matches!(item.given, Shape::Curved(_)) {
+        } else if matches!(shape, Shape::Curved(_)) {
             report.add(|| unusable(format!("a {name} has arcs; ST_CurveToLine turns them into edges")))
-        } else if !primitive.accepts(item.given) {
+        } else if !primitive.accepts(shape) {
             report.add(|| unusable(format!("a {name} cannot be a {}", primitive.name())))
         } else {
             let at = if primitive.is_solid() && at.shell.is_none() { at.shell(0) } else { at };
-            coordinates::check(item.given, &self.options.crs, &self.ranges, at, report)
+            coordinates::check(shape, &self.options.crs, &self.ranges, at, report)
         }
     }
 
     fn member(
         &mut self,
-        item: Item,
-        voids: Option<&[Item]>,
+        shape: &Shape,
+        has_z: bool,
+        voids: Option<&[Geometry]>,
         primitive: Primitive,
         at: Position,
         report: &mut Report,
     ) -> Flow {
-        let given_voids = voids.unwrap_or_default();
+        let void_shapes =
+            || voids.unwrap_or_default().iter().flat_map(|void| void.members.iter().map(|s| (s, void.has_z)));
         let admit_all = |report: &mut Report| {
-            self.admit(item, primitive, at, report)?;
-            let mut voids = given_voids.iter().enumerate();
-            voids.try_for_each(|(index, &void)| self.admit(void, primitive, at.shell(index + 1), report))
+            self.admit(shape, has_z, primitive, at, report)?;
+            let mut voids = void_shapes().enumerate();
+            voids.try_for_each(|(index, (void, has_z))| {
+                self.admit(void, has_z, primitive, at.shell(index + 1), report)
+            })
         };
         if !report.passes(admit_all)? {
             return Ok(());
         }
-        let tolerances = &self.options.tolerances;
-        self.in_frame(report, |workspace, report| match (item.local, primitive) {
+        let (workspace, tolerances) = (&mut *self.workspace, &self.options.tolerances);
+        let local_voids: Vec<_> = void_shapes().map(|(void, _)| self.frame.localised(void)).collect();
+        report.in_frame(&self.frame, |report| match (&*self.frame.localised(shape), primitive) {
             (Shape::Surface(_, faces), Primitive::Polygon | Primitive::MultiSurface) => {
                 workspace.check_faces(faces, tolerances, at, report)
             }
             (Shape::Surface(_, faces), Primitive::CompositeSurface) => {
                 workspace.check_composite_surface(faces, tolerances, at, report)
             }
-            (Shape::Surface(_, faces), _) if given_voids.is_empty() => {
+            (Shape::Surface(_, faces), _) if local_voids.is_empty() => {
                 workspace.check_solid(&[faces], voids.is_none(), tolerances, at, report)
             }
             (Shape::Surface(_, faces), _) => {
-                let shells =
-                    [faces].into_iter().chain(given_voids.iter().filter_map(|void| void.local.as_solid()));
+                let shells = [faces].into_iter().chain(local_voids.iter().filter_map(|void| void.as_solid()));
                 workspace.check_solid(&shells.collect::<Vec<_>>(), false, tolerances, at, report)
             }
             _ => Ok(()),
@@ -277,26 +221,26 @@ impl Run<'_> {
     }
 
     /// A collection asked to be one composite surface. Its faces are numbered through.
-    fn joined_surface(&mut self, given: &Geometry, local: &Geometry, report: &mut Report) -> Flow {
-        let at = Position::default();
+    fn joined_surface(&mut self, geometry: &Geometry, report: &mut Report) -> Flow {
+        let (at, primitive) = (Position::default(), Primitive::CompositeSurface);
         let admit_all = |report: &mut Report| {
-            let mut items = Item::all(given, local).enumerate();
-            items.try_for_each(|(index, item)| {
-                self.admit(item, Primitive::CompositeSurface, at.part(index), report)
+            let mut members = geometry.members.iter().enumerate();
+            members.try_for_each(|(index, shape)| {
+                self.admit(shape, geometry.has_z, primitive, at.part(index), report)
             })
         };
         if !report.passes(admit_all)? {
             return Ok(());
         }
         let mut joined = Faces::default();
-        for shape in &local.members {
-            if let Shape::Surface(_, faces) = shape {
+        for shape in &geometry.members {
+            if let Shape::Surface(_, faces) = &*self.frame.localised(shape) {
                 joined.append(faces);
             }
         }
         let tolerances = &self.options.tolerances;
-        self.in_frame(report, |workspace, report| {
-            workspace.check_composite_surface(&joined, tolerances, at, report)
+        report.in_frame(&self.frame, |report| {
+            self.workspace.check_composite_surface(&joined, tolerances, at, report)
         })
     }
 }

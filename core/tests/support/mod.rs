@@ -2,9 +2,14 @@
 #![allow(dead_code, reason = "each test program uses its own part")]
 
 pub mod corpus;
+pub mod random;
+pub mod shapes;
 
-use valid3d_core::geometry::{Fault, Geometry, Report, Tolerances};
-use valid3d_core::validate::{Options, Primitive, Validator};
+use valid3d_core::geometry::{Fault, Geometry, Primitive, Report, Tolerances};
+use valid3d_core::validate::{Options, Validator};
+
+/// No codes.
+pub const VALID: [i32; 0] = [];
 
 /// The defaults, with a planarity tolerance of 1 cm.
 pub fn options(primitive: Primitive) -> Options {
@@ -15,8 +20,8 @@ pub fn options(primitive: Primitive) -> Options {
 /// All faults. Also checks what holds for every row, and that the boolean form agrees.
 pub fn faults_of(geometry: &Geometry, options: &Options) -> Vec<Fault> {
     let (mut validator, mut all, mut verdict) = (Validator::default(), Report::all(), Report::verdict());
-    _ = validator.validate(geometry, options, &mut all);
-    _ = validator.validate(geometry, options, &mut verdict);
+    _ = validator.validate(geometry, None, options, &mut all);
+    _ = validator.validate(geometry, None, options, &mut verdict);
     assert_eq!(all.is_valid(), verdict.is_valid());
     let faults = all.into_faults();
     for fault in faults.iter().filter(|fault| fault.code.number() < 900 && fault.code.number() != 801) {

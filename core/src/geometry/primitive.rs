@@ -1,6 +1,6 @@
 //! What a geometry is validated as.
 
-use crate::geometry::{Shape, SurfaceKind};
+use super::{Shape, SurfaceKind};
 use crate::{Error, Result};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]

@@ -1,0 +1,34 @@
+# Each target installs what the machine lacks. PG_CONFIG picks the server; the newest installed is the default.
+export PG_CONFIG
+export FILE
+
+.PHONY: install demo psql test test-core test-sql lint bench clean
+
+install:
+	@scripts/install
+
+demo: install
+	@scripts/demo
+
+psql: install
+	@scripts/demo --prompt
+
+test: test-core test-sql
+
+test-core:
+	@scripts/setup compiler
+	cargo test --locked -p valid3d-core
+
+# TESTS="validation relate" runs some of them.
+test-sql: install
+	@scripts/test-sql $(TESTS)
+
+lint:
+	@scripts/lint
+
+# BENCHES="solids" runs some of them.
+bench: install
+	@scripts/bench $(BENCHES)
+
+clean:
+	cargo clean

@@ -1,0 +1,31 @@
+#!/usr/bin/env bash
+# What a rule adds to COPY, and what a second worker gives a summary.
+# shellcheck source=tests/support/shell.sh
+source tests/support/shell.sh
+
+sql --set "folder=$PGHOST" --output /dev/null <<'SQL'
+CREATE TABLE input AS SELECT row_number() OVER () AS id, geom, st_is_valid_solid(geom, 0.01) AS is_valid FROM solids;
+SELECT format('COPY (SELECT id, geom FROM input WHERE %s) TO %L (FORMAT binary)', condition, :'folder' || '/' || mode)
+FROM (VALUES ('reject', 'is_valid'), ('log', 'true')) AS files (mode, condition) \gexec
+CREATE TABLE unruled (id bigint PRIMARY KEY, geom geometry);
+CREATE TABLE reject (LIKE unruled INCLUDING ALL);
+CREATE TABLE log (LIKE unruled INCLUDING ALL);
+SELECT valid3d_enforce(mode::regclass, 'geom', mode, 'solid', 0.01) FROM unnest('{reject,log}'::text[]) AS mode;
+
+SELECT note('COPY without a rule, for ' || mode, plain, NULL, NULL),
+    note('COPY with ' || mode, ruled, plain + bare, 'COPY + validation', 1.5),
+    note('  of which the rule', ruled - plain, bare, 'validation', 1.5)
+FROM unnest('{reject,log}'::text[]) AS mode,
+    format('COPY %%s FROM %L (FORMAT binary)', :'folder' || '/' || mode) AS copy,
+    best_of(5, format(copy, 'unruled'), 'TRUNCATE unruled') AS plain,
+    best_of(5, format(copy, mode), 'TRUNCATE ' || CASE WHEN mode = 'log' THEN 'log_geom_errors, log' ELSE mode END) AS ruled,
+    best_of(5, format('SELECT count(*) FROM %s, st_validate_solid(geom, 0.01)', mode)) AS bare;
+
+CREATE TABLE repeated AS SELECT geom FROM solids, generate_series(1, 5);
+ANALYZE repeated;
+SET parallel_leader_participation = off;
+SELECT note('valid3d_summary, 5 x all solids, 1 worker', one, NULL, NULL), note('valid3d_summary, 2 workers', two, one, '1 worker')
+FROM format('SELECT count(*) FROM valid3d_summary(%L, %L, %L, 0.01)', 'repeated', 'geom', 'solid') AS summary,
+    best_of(3, summary, 'SET max_parallel_workers_per_gather = 1') AS one,
+    best_of(3, summary, 'SET max_parallel_workers_per_gather = 2') AS two;
+SQL

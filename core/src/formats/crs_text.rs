@@ -1,0 +1,116 @@
+//! Reads units out of the definitions in `spatial_ref_sys`: WKT 1, WKT 2, or failing those a PROJ string.
+
+use crate::geometry::{Crs, Geographic};
+
+/// A definition that says nothing usable is taken as metres.
+pub fn parse(wkt: &str, proj: &str) -> Crs {
+    from_wkt(wkt).unwrap_or_else(|| from_proj(proj))
+}
+
+/// A bracketed keyword, with the keywords around it from the outside in.
+struct Element {
+    path: Vec<String>,
+    words: Vec<String>,
+}
+
+impl Element {
+    fn is(&self, keywords: &[&str]) -> bool {
+        self.path.last().is_some_and(|keyword| keywords.contains(&keyword.as_str()))
+    }
+
+    fn number(&self, index: usize) -> Option<f64> {
+        self.words.get(index)?.parse().ok().filter(|number: &f64| (0.0..1e9).contains(number))
+    }
+}
+
+/// In the order they close.
+fn elements(wkt: &str) -> Vec<Element> {
+    let (mut open, mut closed): (Vec<Element>, _) = (Vec::new(), Vec::new());
+    let (mut word, mut is_quoted) = (String::new(), false);
+    for character in wkt.chars() {
+        match character {
+            '"' => is_quoted = !is_quoted,
+            _ if is_quoted || character.is_whitespace() => {}
+            '[' | '(' if open.len() < 32 => {
+                let mut path = open.last().map_or(Vec::new(), |parent| parent.path.clone());
+                path.push(std::mem::take(&mut word).to_ascii_uppercase());
+                open.push(Element { path, words: Vec::new() });
+            }
+            ',' | ']' | ')' => {
+                let word = std::mem::take(&mut word);
+                open.last_mut().into_iter().for_each(|element| element.words.push(word.clone()));
+                closed.extend(open.pop_if(|_| character != ','));
+            }
+            _ => word.push(character),
+        }
+    }
+    closed
+}
+
+fn from_wkt(wkt: &str) -> Option<Crs> {
+    const PROJECTED: &[&str] = &["PROJCS", "PROJCRS", "GEOCCS", "LOCAL_CS", "ENGCRS"];
+    const GEODETIC: &[&str] = &["GEOGCS", "GEOGCRS", "GEODCRS"];
+    let mut elements = elements(wkt);
+    elements.retain(|element| !element.path.iter().any(|keyword| keyword == "TARGETCRS"));
+    let first = |keywords: &[&str]| elements.iter().find(|element| element.is(keywords));
+    // A unit is given for the whole system, or for each axis.
+    let unit_of = |system: &Element, keywords: &[&str]| {
+        let is_own = |unit: &&Element| {
+            unit.is(keywords)
+                && unit
+                    .path
+                    .strip_prefix(&system.path[..])
+                    .is_some_and(|rest| rest.len() == 1 || rest[0] == "AXIS")
+        };
+        elements.iter().find(is_own)?.number(1).filter(|&unit| unit > 1e-9)
+    };
+    let system = first(PROJECTED).or_else(|| first(GEODETIC))?;
+    let vertical_unit =
+        first(&["VERT_CS", "VERTCS", "VERTCRS"]).and_then(|v| unit_of(v, &["UNIT", "LENGTHUNIT"]));
+    let radians_per_unit = unit_of(system, &["UNIT", "ANGLEUNIT"]).filter(|_| system.is(GEODETIC));
+    let Some(radians_per_unit) = radians_per_unit else {
+        return Some(projected(unit_of(system, &["UNIT", "LENGTHUNIT"])?, vertical_unit));
+    };
+    let mut earth = Geographic::WGS84;
+    if let Some(ellipsoid) = first(&["SPHEROID", "ELLIPSOID"]) {
+        let is_its_unit =
+            |unit: &&Element| unit.is(&["LENGTHUNIT"]) && unit.path.starts_with(&ellipsoid.path);
+        let unit = elements.iter().find(is_its_unit).and_then(|unit| unit.number(1)).unwrap_or(1.0);
+        earth.semi_major_axis = Some(ellipsoid.number(1)? * unit).filter(|&axis| axis > 0.0)?;
+        earth.flattening = ellipsoid.number(2).filter(|&inverse| inverse > 1.0).map_or(0.0, f64::recip);
+    }
+    // The degree is written with few digits.
+    earth.degrees_per_unit = (radians_per_unit.to_degrees() * 1e9).round() / 1e9;
+    Some(Crs { geographic: Some(earth), metres_per_unit: 1.0, height_scale: vertical_unit.unwrap_or(1.0) })
+}
+
+fn projected(metres_per_unit: f64, vertical_unit: Option<f64>) -> Crs {
+    let ratio = vertical_unit.map_or(1.0, |unit| unit / metres_per_unit);
+    // One foot written with two precisions is still one unit.
+    Crs {
+        geographic: None,
+        metres_per_unit,
+        height_scale: if (ratio - 1.0).abs() < 1e-9 { 1.0 } else { ratio },
+    }
+}
+
+fn from_proj(proj: &str) -> Crs {
+    let value = |key: &str| proj.split_whitespace().find_map(|setting| setting.strip_prefix(key));
+    let unit = |name_key: &str, factor_key: &str| match value(name_key) {
+        Some("m") => Some(1.0),
+        Some("km") => Some(1000.0),
+        Some("cm") => Some(0.01),
+        Some("mm") => Some(0.001),
+        Some("ft") => Some(0.3048),
+        Some("us-ft") => Some(1200.0 / 3937.0),
+        Some("yd") => Some(0.9144),
+        _ => value(factor_key)?.parse().ok().filter(|factor| (1e-9..1e9).contains(factor)),
+    };
+    let vertical_unit = unit("+vunits=", "+vto_meter=");
+    match value("+proj=") {
+        Some("longlat" | "latlong" | "lonlat" | "latlon") => {
+            Crs { height_scale: vertical_unit.unwrap_or(1.0), ..Crs::WGS84 }
+        }
+        _ => projected(unit("+units=", "+to_meter=").unwrap_or(1.0), vertical_unit),
+    }
+}

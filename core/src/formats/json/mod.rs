@@ -1,0 +1,129 @@
+//! The JSON formats: CityJSON, CityJSONSeq, JSON-FG and cjdb's geometry column.
+
+mod boundaries;
+mod cityjson;
+mod cjdb;
+mod jsonfg;
+mod values;
+
+pub use cjdb::read_cjdb;
+
+use super::document::{Halt, Problem, Reading};
+use super::text::{Lines, excerpt};
+use crate::geometry::Code;
+use crate::{cancel, limits};
+use serde::Deserialize;
+use serde_json::value::RawValue;
+use values::{Elements, Members};
+
+/// The top of a document, a line or a feature, in any of the formats. What is large stays text until needed.
+#[derive(Deserialize)]
+struct Root<'a> {
+    #[serde(rename = "type")]
+    kind: Option<String>,
+    #[serde(borrow)]
+    version: Option<&'a RawValue>,
+    transform: Option<&'a RawValue>,
+    metadata: Option<&'a RawValue>,
+    #[serde(rename = "CityObjects")]
+    objects: Option<Members<'a>>,
+    vertices: Option<Elements<'a>>,
+    #[serde(rename = "geometry-templates")]
+    templates: Option<&'a RawValue>,
+    features: Option<Elements<'a>>,
+    #[serde(rename = "coordRefSys")]
+    reference_system: Option<&'a RawValue>,
+    #[serde(rename = "featureType")]
+    feature_type: Option<&'a RawValue>,
+}
+
+/// `part` is the slice of the document that was parsed.
+fn json_problem(error: &serde_json::Error, part: &str, lines: &Lines) -> Problem {
+    let text = error.to_string();
+    let cause = excerpt(text.rsplit_once(" at line ").map_or(&text, |(cause, _)| cause));
+    let code = if error.is_data() { Code::InvalidInputFile } else { Code::InvalidJson };
+    Problem::new(code, format!("{cause}, at column {}", error.column()))
+        .on_line(lines.of(part) + error.line().max(1) - 1, None)
+}
+
+fn parse_root<'a>(part: &'a str, lines: &Lines) -> Result<Root<'a>, Problem> {
+    let parsed = if part.starts_with('[') { Err(None) } else { serde_json::from_str(part).map_err(Some) };
+    parsed.map_err(|error| {
+        // Broken syntax anywhere says more than the first value of the wrong type.
+        let is_syntax = error.as_ref().is_some_and(|error| !error.is_data());
+        let syntax_error =
+            if is_syntax { None } else { serde_json::from_str::<serde::de::IgnoredAny>(part).err() };
+        match syntax_error.or(error) {
+            Some(error) => json_problem(&error, part, lines),
+            None => {
+                Problem::unsupported("a JSON array is no format that is read").on_line(lines.of(part), None)
+            }
+        }
+    })
+}
+
+fn is_blank(character: char) -> bool {
+    // JSON text sequences start each record with U+001E.
+    character.is_whitespace() || matches!(character, '\u{1e}' | '\u{feff}')
+}
+
+pub(super) fn read(reading: &mut Reading) -> Result<(), Halt> {
+    let text = reading.lines.text.trim_matches(is_blank);
+    limits::admit_bytes(12 * text.len())?;
+    let mut records = text.lines().map(|line| line.trim_matches(is_blank)).filter(|line| !line.is_empty());
+    let first = records.next().unwrap_or_default();
+    let is_feature = |line: &str| line.starts_with('{') && line.contains("\"CityJSONFeature\"");
+    let is_whole_object = || serde_json::from_str::<serde::de::IgnoredAny>(first).is_ok();
+    if records.clone().next().is_some_and(|second| is_feature(second) || is_whole_object()) {
+        return read_sequence(first, records, reading);
+    }
+    let root = parse_root(text, &reading.lines)?;
+    read_root(root, text, &mut None, reading)
+}
+
+fn read_sequence<'a>(
+    first: &'a str,
+    rest: impl Iterator<Item = &'a str>,
+    reading: &mut Reading,
+) -> Result<(), Halt> {
+    let mut header = None;
+    let root = parse_root(first, &reading.lines).map_err(|mut problem| {
+        problem.message += "; this is the header, so the features after it cannot be read";
+        problem
+    })?;
+    read_root(root, first, &mut header, reading)?;
+    for line in rest {
+        cancel::poll();
+        let root = parse_root(line, &reading.lines).map_err(Halt::from);
+        match root.and_then(|root| read_root(root, line, &mut header, reading)) {
+            Err(Halt::Problem(problem)) => reading.host.problem(problem)?,
+            other => other?,
+        }
+    }
+    Ok(())
+}
+
+fn read_root(
+    root: Root,
+    text: &str,
+    header: &mut Option<cityjson::Header>,
+    reading: &mut Reading,
+) -> Result<(), Halt> {
+    let problem = match (root.kind.as_deref(), &mut *header) {
+        (Some("CityJSON"), _) => match cityjson::Header::read(&root) {
+            Ok(read) => return header.insert(read).read_objects(root, text, reading),
+            Err(problem) => problem,
+        },
+        (Some("CityJSONFeature"), Some(header)) => return header.read_objects(root, text, reading),
+        (Some("CityJSONFeature"), None) => {
+            Problem::invalid("a CityJSONFeature needs a CityJSON header line before it")
+        }
+        (Some("Feature" | "FeatureCollection" | "Polyhedron" | "MultiPolyhedron"), None) => {
+            return jsonfg::read(&root, text, reading);
+        }
+        (_, Some(_)) => Problem::invalid("the line is not a CityJSONFeature"),
+        (Some(kind), None) => Problem::unsupported(format!("JSON of type \"{}\" is not read", excerpt(kind))),
+        (None, None) => Problem::unsupported("the JSON has no \"type\", so it is not CityJSON or JSON-FG"),
+    };
+    Err(problem.on_line(reading.lines.of(text), None).into())
+}

@@ -1,0 +1,149 @@
+//! From a file as it was saved to text: gzip, byte-order marks and declared encodings.
+
+use super::document::{Halt, Problem};
+use crate::limits::{FREE_DOCUMENT_BYTES, MAX_COMPRESSION_RATIO, MAX_DOCUMENT_BYTES};
+use crate::{Error, cancel, limits};
+use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use std::borrow::Cow;
+use std::cell::OnceCell;
+use std::io::Read;
+
+/// Work between two chances to cancel.
+const CHUNK: usize = 1 << 20;
+
+pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, Halt> {
+    let bytes =
+        if bytes.starts_with(&[0x1f, 0x8b]) { Cow::Owned(gunzip(bytes)?) } else { Cow::Borrowed(bytes) };
+    let encoding = encoding_of(&bytes)?;
+    if encoding != UTF_8 {
+        return transcode(&bytes, encoding).map(Cow::Owned);
+    }
+    let invalid = |valid: &[u8]| not_in_encoding(valid, UTF_8);
+    match bytes {
+        Cow::Borrowed(bytes) => {
+            str::from_utf8(bytes).map(Cow::Borrowed).map_err(|e| invalid(&bytes[..e.valid_up_to()]))
+        }
+        Cow::Owned(bytes) => String::from_utf8(bytes)
+            .map(Cow::Owned)
+            .map_err(|e| invalid(&e.as_bytes()[..e.utf8_error().valid_up_to()])),
+    }
+}
+
+fn gunzip(packed: &[u8]) -> Result<Vec<u8>, Halt> {
+    let limit =
+        (packed.len().saturating_mul(MAX_COMPRESSION_RATIO)).clamp(FREE_DOCUMENT_BYTES, MAX_DOCUMENT_BYTES);
+    // Counting first refuses a bomb before it takes any memory, and sizes the buffer exactly.
+    let unpack = |keep: &mut dyn FnMut(&[u8])| -> Result<usize, Halt> {
+        let (mut decoder, mut chunk, mut total) =
+            (flate2::read::MultiGzDecoder::new(packed), vec![0; 1 << 16], 0);
+        loop {
+            cancel::poll();
+            let count = decoder.read(&mut chunk).map_err(|error| {
+                Problem::invalid(format!("the gzip data is damaged after {total} unpacked bytes: {error}"))
+            })?;
+            total += count;
+            if total > limit {
+                return Err(Error::Limit(format!(
+                    "the document unpacks to more than its limit of {limit} bytes"
+                ))
+                .into());
+            }
+            if count == 0 {
+                return Ok(total);
+            }
+            keep(&chunk[..count]);
+        }
+    };
+    let size = unpack(&mut |_| {})?;
+    limits::admit_bytes(size)?;
+    let mut bytes = Vec::with_capacity(size);
+    unpack(&mut |chunk| bytes.extend_from_slice(chunk))?;
+    Ok(bytes)
+}
+
+fn encoding_of(bytes: &[u8]) -> Result<&'static Encoding, Problem> {
+    match bytes {
+        [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => {
+            Err(Problem::unsupported("the document is in UTF-32; save it as UTF-8"))
+        }
+        [b'P', b'K', 3, 4, ..] => Err(Problem::unsupported("the document is a ZIP archive; unpack it first")),
+        _ if bytes.starts_with(b"SQLite format 3") => {
+            Err(Problem::unsupported("a GeoPackage is not read; load it with ogr2ogr"))
+        }
+        [0xef, 0xbb, 0xbf, ..] => Ok(UTF_8),
+        // Every format starts with an ASCII character, which shows the byte order without a mark.
+        [0xff, 0xfe, ..] | [1..=127, 0, ..] => Ok(UTF_16LE),
+        [0xfe, 0xff, ..] | [0, 1..=127, ..] => Ok(UTF_16BE),
+        _ => match declared_encoding(bytes) {
+            // A declaration that could be read as ASCII is wrong about being UTF-16.
+            Some(label) => Encoding::for_label_no_replacement(label.as_bytes())
+                .or_else(|| label.eq_ignore_ascii_case("latin-1").then_some(encoding_rs::WINDOWS_1252))
+                .map(Encoding::output_encoding)
+                .ok_or_else(|| {
+                    Problem::unsupported(format!("line 1: the encoding \"{label}\" is not known"))
+                }),
+            None => Ok(UTF_8),
+        },
+    }
+}
+
+fn declared_encoding(bytes: &[u8]) -> Option<String> {
+    let head = String::from_utf8_lossy(&bytes[..bytes.len().min(512)]);
+    let declaration = head.trim_start().strip_prefix("<?xml")?.split("?>").next()?;
+    Some(declaration.split_once("encoding")?.1.split(['"', '\'']).nth(1)?.to_owned())
+}
+
+fn transcode(bytes: &[u8], encoding: &'static Encoding) -> Result<String, Halt> {
+    limits::admit_bytes(4 * bytes.len())?;
+    let (mut decoder, mut text) = (encoding.new_decoder_without_bom_handling(), String::new());
+    let last = bytes.len().div_ceil(CHUNK);
+    for (index, chunk) in bytes.chunks(CHUNK).enumerate() {
+        cancel::poll();
+        text.reserve(3 * chunk.len() + 16);
+        if decoder.decode_to_string_without_replacement(chunk, &mut text, index + 1 == last).0
+            != DecoderResult::InputEmpty
+        {
+            return Err(not_in_encoding(text.as_bytes(), encoding));
+        }
+    }
+    Ok(text)
+}
+
+fn not_in_encoding(before: &[u8], encoding: &'static Encoding) -> Halt {
+    let line = before.iter().filter(|&&byte| byte == b'\n').count() + 1;
+    let advice = "save the file as UTF-8, or declare its encoding if it is XML";
+    Problem::invalid(format!("line {line}: the text is not valid {}; {advice}", encoding.name())).into()
+}
+
+/// Finds line numbers, for messages. A sound document never pays for it.
+pub struct Lines<'a> {
+    pub text: &'a str,
+    starts: OnceCell<Vec<u32>>,
+}
+
+impl<'a> Lines<'a> {
+    pub fn new(text: &'a str) -> Self {
+        Lines { text, starts: OnceCell::new() }
+    }
+
+    pub fn at(&self, offset: usize) -> usize {
+        let find_starts = || {
+            let breaks = self.text.match_indices('\n').enumerate().inspect(|(step, _)| cancel::tick(*step));
+            breaks.map(|(_, (offset, _))| offset as u32 + 1).collect()
+        };
+        self.starts.get_or_init(find_starts).partition_point(|&start| start as usize <= offset) + 1
+    }
+
+    /// The line on which a slice of the text starts.
+    pub fn of(&self, slice: &str) -> usize {
+        self.at((slice.as_ptr() as usize).wrapping_sub(self.text.as_ptr() as usize))
+    }
+}
+
+/// A user's text for a message: cut short, since it can be of any length.
+pub fn excerpt(text: &str) -> String {
+    match text.char_indices().nth(200) {
+        Some((end, _)) => format!("{}...", &text[..end]),
+        None => text.to_owned(),
+    }
+}

@@ -1,0 +1,33 @@
+//! Indoor cells and their dual graph, linked by ids.
+
+use super::{Geometry, Vec3};
+
+#[derive(Debug, Clone, Default)]
+pub struct Cell {
+    pub id: String,
+    pub geometry: Option<Geometry>,
+    /// The voids of each member, or `None` if they are flattened into it.
+    pub voids: Option<Vec<Vec<Geometry>>>,
+    pub state: Option<String>,
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct State {
+    pub id: String,
+    pub point: Option<Vec3>,
+    pub cell: Option<String>,
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Transition {
+    pub id: String,
+    pub states: [Option<String>; 2],
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Indoor {
+    pub cells: Vec<Cell>,
+    /// `None` leaves the dual graph unchecked.
+    pub states: Option<Vec<State>>,
+    pub transitions: Vec<Transition>,
+}

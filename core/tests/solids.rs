@@ -1,0 +1,175 @@
+//! Properties of validating one solid.
+
+mod support;
+
+use support::random::{Random, for_seeds};
+use support::shapes::*;
+use support::{VALID, codes_of, faults_of, options};
+use valid3d_core::geometry::{Code, Primitive, Vec3};
+use valid3d_core::relate::measures;
+
+fn codes(solid: &[Face]) -> Vec<i32> {
+    codes_of(&polyhedron(solid), &options(Primitive::Solid))
+}
+
+fn distinct(mut codes: Vec<i32>) -> Vec<i32> {
+    codes.dedup();
+    codes
+}
+
+/// Puts a fault into a valid building, and returns its code.
+fn break_building(solid: &mut Vec<Face>, random: &mut Random) -> i32 {
+    let (wall, roof) = (random.below(solid.len() - 2), solid.len() - 1);
+    let [a, b, c, d] = solid[wall][0][..] else { unreachable!() };
+    let outward = (b - a).cross(d - a).unit().unwrap();
+    let on_wall = |across: f64, up: f64| a.lerp(b, across) + p(0.0, 0.0, up);
+    let hole = |left, right, low, high| {
+        vec![on_wall(left, low), on_wall(left, high), on_wall(right, high), on_wall(right, low)]
+    };
+    let codes = [101, 102, 104, 201, 202, 203, 206, 207, 208, 301, 302, 303, 305, 306, 307, 405, 801];
+    let code = codes[random.below(codes.len())];
+    match code {
+        101 => solid[wall][0].truncate(2),
+        102 => solid[wall][0].insert(1, a + p(0.0, 0.0, 0.0005)),
+        104 => solid[wall][0].swap(0, 1),
+        201 => solid[wall].push(hole(0.2, 1.5, 1.0, 2.0)),
+        202 => solid[wall].extend([hole(0.2, 0.8, 1.0, 2.0), hole(0.2, 0.8, 1.0, 2.0)]),
+        203 => solid[roof][0][0].z += 2.0,
+        206 => solid[wall].push(hole(1.2, 1.8, 1.0, 2.0)),
+        207 => solid[wall].extend([hole(0.1, 0.9, 0.5, 2.5), hole(0.3, 0.7, 1.0, 2.0)]),
+        208 => solid[wall].push(hole(0.8, 0.2, 1.0, 2.0)),
+        301 => solid.truncate(3),
+        302 => drop(solid.remove(wall)),
+        303 => solid.push(solid[wall].clone()),
+        305 => solid.extend(cube(50.0, 51.0)),
+        306 => {
+            // The wall becomes a spike that runs right through the building.
+            let tip = p(0.0, 0.0, 2.0) - (a + b) * 40.0 - outward;
+            solid.remove(wall);
+            solid.extend([[a, b], [b, c], [c, d], [d, a]].map(|[from, to]| vec![vec![from, to, tip]]));
+        }
+        307 => solid[wall][0].reverse(),
+        405 => *solid = reversed(solid),
+        _ => solid[wall][0][2].z = f64::NAN,
+    }
+    code
+}
+
+#[test]
+fn buildings_are_valid_however_they_are_turned() {
+    for_seeds(300, |random| {
+        let solid = building(random);
+        assert_eq!(codes(&solid), VALID);
+        assert_eq!(codes(&mapped(&relisted(&solid, random), random.placement())), VALID);
+    });
+}
+
+#[test]
+fn a_known_fault_gets_its_code() {
+    for_seeds(1000, |random| {
+        let mut solid = building(random);
+        let code = break_building(&mut solid, random);
+        assert_eq!(distinct(codes(&solid)), [code]);
+    });
+}
+
+/// A box or building with vertices moved on a coarse grid, which makes exact contacts common.
+fn mangled(random: &mut Random) -> Vec<Face> {
+    let voxels: Voxels = voxel_block(2).filter(|_| random.chance(0.7)).chain([[0, 0, 0]]).collect();
+    let mut solid = voxel_surface(&voxels);
+    if random.chance(0.7) {
+        solid = solid
+            .iter()
+            .flat_map(|face| [[0, 1, 2], [0, 2, 3]].map(|t| vec![t.map(|i| face[0][i]).to_vec()]))
+            .collect();
+    }
+    for _ in 0..random.below(3) {
+        let (from, to) = (random.grid_point(3), random.grid_point(5) * 0.5);
+        solid = mapped(&solid, |point| if point == from { to } else { point });
+    }
+    mapped(&solid, |point| point * 0.7)
+}
+
+#[test]
+fn order_start_and_place_change_no_code() {
+    for_seeds(1500, |random| {
+        let mut solid = building(random);
+        if random.chance(0.6) {
+            solid = mangled(random);
+        } else {
+            break_building(&mut solid, random);
+        }
+        // Faults put between grid points would be rounded differently in each place.
+        let solid = mapped(&solid, |point| point.map(|c| (c * 1e5).round() / 1e5));
+        let offset = random.national_grid_offset();
+        let moved = mapped(&relisted(&solid, random), |point| point + offset);
+        assert_eq!(codes(&moved), codes(&solid));
+        assert_eq!(codes(&mapped(&moved, |point| point - offset)), codes(&solid));
+    });
+}
+
+#[test]
+fn a_flipped_face_is_named_alone_wherever_it_comes() {
+    for_seeds(100, |random| {
+        let mut solid = relisted(&building(random), random);
+        let face = if random.chance(0.5) { 0 } else { random.below(solid.len()) };
+        solid[face].iter_mut().for_each(|ring| ring.reverse());
+        let faults = faults_of(&polyhedron(&solid), &options(Primitive::Solid));
+        let found: Vec<_> =
+            faults.iter().map(|fault| (fault.code, fault.at.face.unwrap().get() as usize)).collect();
+        assert_eq!(found, [(Code::PolygonWrongOrientation, face + 1)]);
+    });
+}
+
+#[test]
+fn snapping_is_transitive_and_keeps_points_exactly_snap_apart() {
+    for_seeds(200, |random| {
+        let offset = random.national_grid_offset();
+        let thin = mapped(&cuboid(Vec3::ZERO, p(0.001, 3.0, 3.0)), |point| point + offset);
+        assert_eq!(codes(&thin), VALID);
+        // The three copies of a corner are 0.9 mm apart in a row, so the outer two are 1.8 mm apart.
+        let mut chained = cube(0.0, 5.0);
+        for (step, corner) in
+            chained.iter_mut().flatten().flatten().filter(|corner| **corner == Vec3::ZERO).enumerate()
+        {
+            corner.x = 0.0009 * step as f64;
+        }
+        assert_eq!(codes(&mapped(&relisted(&chained, random), |point| point + offset)), VALID);
+    });
+}
+
+#[test]
+fn towers_of_thin_triangles_are_checked_all_through() {
+    for_seeds(4, |random| {
+        let gear = prism(&vec![circle(1500, |index| if index % 2 == 0 { 30.0 } else { 29.0 })], |_| 20.0);
+        let place = random.placement();
+        assert_eq!(codes(&mapped(&gear, place)), VALID);
+        assert_eq!(codes(&mapped(&with_spire(gear.clone(), p(0.0, 0.0, 0.01)), place)), VALID);
+        assert_eq!(distinct(codes(&mapped(&with_spire(gear, p(0.0, 0.0, -0.01)), place))), [306]);
+    });
+}
+
+#[test]
+fn volume_and_area_count_voxels_far_from_the_origin() {
+    for_seeds(100, |random| {
+        let voxels: Voxels = voxel_block(4).filter(|_| random.chance(0.75)).collect();
+        let surface = voxel_surface(&voxels);
+        let geometry = polyhedron(&mapped(&relisted(&surface, random), random.placement()));
+        assert!((measures::volume(&geometry, 0.001).unwrap() - voxels.len() as f64).abs() < 1e-6);
+        assert!((measures::area(&geometry).unwrap() - surface.len() as f64).abs() < 1e-6);
+        assert!(measures::is_watertight(&geometry, 0.001));
+        assert_eq!(measures::volume(&polyhedron(&surface[1..]), 0.001), None);
+    });
+}
+
+#[test]
+fn any_scale_is_validated_without_a_snap() {
+    let mut exact = options(Primitive::Solid);
+    (exact.tolerances.snap, exact.tolerances.planarity) = (0.0, None);
+    for scale in [1e-300, 1e-30, 1e-6, 1.0, 1e9, 1e30] {
+        assert_eq!(codes_of(&polyhedron(&cube(0.0, scale)), &exact), VALID);
+        let pierced = mapped(&with_spire(cube(0.0, 1.0), p(0.5, 0.5, -1.0)), |point| point * scale);
+        assert_eq!(codes_of(&polyhedron(&pierced), &exact), [306; 4]);
+    }
+    assert_eq!(distinct(codes_of(&polyhedron(&cube(0.0, 1e300)), &exact)), [802]);
+}

@@ -1,0 +1,53 @@
+# shellcheck shell=bash
+# What every script needs: the checkout, the server to use, and root's rights.
+
+set -euo pipefail
+
+ROOT=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
+export CORPUS=${VALID3D_CORPUS:-$ROOT/../shared/corpus}
+export BUILD=${CARGO_TARGET_DIR:-$ROOT/target}
+
+say() {
+    printf '==> %s\n' "$*" >&2
+}
+
+die() {
+    printf 'error: %s\n' "$*" >&2
+    exit 1
+}
+
+as_root() {
+    if [[ $(id -u) == 0 ]]; then
+        "$@"
+    elif command -v sudo >/dev/null; then
+        sudo "$@"
+    else
+        die "this needs root or sudo: $*"
+    fi
+}
+
+# Sets PG_CONFIG and PG_MAJOR. Fails if no supported server is installed.
+find_server() {
+    local major
+    if [[ -z ${PG_CONFIG:-} ]]; then
+        for major in 18 17 16 15 14; do
+            if [[ -x /usr/lib/postgresql/$major/bin/postgres && -x /usr/lib/postgresql/$major/bin/pg_config ]]; then
+                PG_CONFIG=/usr/lib/postgresql/$major/bin/pg_config
+                break
+            fi
+        done
+    fi
+    if [[ -z ${PG_CONFIG:-} ]] && [[ -x $(pg_config --bindir 2>/dev/null)/postgres ]]; then
+        PG_CONFIG=pg_config
+    fi
+    [[ -n ${PG_CONFIG:-} ]] || return 1
+    major=$("$PG_CONFIG" --version) || die "PG_CONFIG=$PG_CONFIG does not run"
+    PG_MAJOR=$(sed -E 's/^[^0-9]*([0-9]+).*/\1/' <<<"$major")
+    ((PG_MAJOR >= 14 && PG_MAJOR <= 18)) || die "$major is not supported; 14 to 18 are"
+    PG_CONFIG=$(command -v "$PG_CONFIG")
+    export PG_CONFIG PG_MAJOR PGRX_PG_CONFIG_PATH=$PG_CONFIG
+}
+
+extension_version() {
+    sed -nE "s/^default_version = '(.*)'/\1/p" "$ROOT/valid3d.control"
+}

@@ -1,0 +1,115 @@
+//! Arguments that several functions share.
+
+use crate::pg::{Argument, Call, crs_of};
+use valid3d_core::geometry::{Bounds, Geometry, LocalFrame, Shape, ToleranceArguments, Tolerances, Vec3};
+use valid3d_core::validate::Options;
+use valid3d_core::{Error, Result, cancel, limits};
+
+pub fn geometry(call: &Call, index: usize) -> Result<Option<Geometry>> {
+    call.get(index).map(Argument::geometry).transpose()
+}
+
+/// `tol`, `snap`, `normals_tol` and `overlap_tol`, starting at `first`.
+pub fn all_tolerances(call: &Call, first: usize) -> Result<ToleranceArguments> {
+    let [tol, snap, normals_tol, overlap_tol] = [0, 1, 2, 3].map(|offset| call.float(first + offset));
+    ToleranceArguments { tol, snap, normals_tol, overlap_tol }.checked()
+}
+
+pub fn options(tolerances: &ToleranceArguments, srid: i32) -> Result<Options> {
+    let crs = crs_of(srid)?;
+    Ok(Options { tolerances: tolerances.resolve(&crs), crs, ..Options::default() })
+}
+
+/// Moves geometries of one SRID to where they can be measured.
+pub fn measurable(
+    geometries: &mut [&mut Geometry],
+    tolerances: &ToleranceArguments,
+) -> Result<(Tolerances, LocalFrame)> {
+    let options = options(tolerances, geometries.first().map_or(0, |first| first.srid))?;
+    Ok((options.tolerances, LocalFrame::enter(&options.crs, geometries)))
+}
+
+pub fn same_srid(name: &'static str, srid: i32, expected: i32) -> Result<()> {
+    if srid == expected {
+        Ok(())
+    } else {
+        Err(Error::argument(name, format!("has SRID {srid}, but needs SRID {expected} to match")))
+    }
+}
+
+/// The elements of a `geometry[]`, which must have one SRID.
+pub fn geometries(array: Argument, name: &'static str) -> Result<Vec<Option<Geometry>>> {
+    let mut system = OneSystem::default();
+    let elements = array.elements().unwrap_or_default().into_iter().zip(1..);
+    elements.map(|(element, number)| system.read(element, name, || format!("element {number}"))).collect()
+}
+
+/// The coordinates of a PointZ. The error completes a sentence about it.
+pub fn point_of(geometry: &Geometry) -> std::result::Result<Vec3, String> {
+    match geometry.as_single() {
+        Some(Shape::Point(Some(point))) if geometry.has_z => Ok(*point),
+        Some(Shape::Point(Some(_))) => Err("has no Z".to_owned()),
+        Some(Shape::Point(None)) => Err("is empty".to_owned()),
+        _ => Err(format!("is a {}, not a point", geometry.type_name())),
+    }
+}
+
+/// A `geometry[]` of PointZ, and its SRID.
+pub fn points(array: Argument) -> Result<(Vec<Vec3>, i32)> {
+    let elements = geometries(array, "points")?;
+    let point = |(index, element): (usize, &Option<Geometry>)| {
+        let point = element.as_ref().map_or_else(|| Err("is NULL".to_owned()), point_of);
+        point.map_err(|problem| Error::argument("points", format!("element {} {problem}", index + 1)))
+    };
+    let points = elements.iter().enumerate().map(point).collect::<Result<_>>()?;
+    Ok((points, elements.iter().flatten().next().map_or(0, |first| first.srid)))
+}
+
+/// Reads the geometries of several queries, which must all have one SRID.
+#[derive(Default)]
+pub struct OneSystem {
+    srid: Option<i32>,
+    points: usize,
+    admitted: usize,
+}
+
+impl OneSystem {
+    pub fn srid(&self) -> i32 {
+        self.srid.unwrap_or(0)
+    }
+
+    /// `name` is the argument that the value came from, and `what` tells which value it is.
+    pub fn read(
+        &mut self,
+        value: Option<Argument>,
+        name: &'static str,
+        what: impl FnOnce() -> String,
+    ) -> Result<Option<Geometry>> {
+        cancel::poll();
+        let Some(geometry) = value.map(Argument::geometry).transpose()? else { return Ok(None) };
+        let first = *self.srid.get_or_insert(geometry.srid);
+        if geometry.srid != first {
+            return Err(Error::argument(
+                name,
+                format!("{} has SRID {}, but those before it have {first}", what(), geometry.srid),
+            ));
+        }
+        self.points += geometry.point_count();
+        if self.points > self.admitted + self.admitted / 8 || self.points > limits::MAX_POINTS {
+            self.admitted = self.points;
+            limits::admit_points(self.points)?;
+        }
+        Ok(Some(geometry))
+    }
+}
+
+pub fn required_id<'a>(value: Option<Argument<'a>>, name: &'static str) -> Result<Argument<'a>> {
+    value.ok_or_else(|| Error::argument(name, "returned a row whose id is NULL"))
+}
+
+/// A `box3d`, whose storage starts with its two corners. Its text form would round them.
+pub fn bounds(value: Argument) -> Result<Bounds> {
+    let [x0, y0, z0, x1, y1, z1] = value.leading_floats();
+    let bounds = Bounds { min: Vec3::new(x0, y0, z0), max: Vec3::new(x1, y1, z1) };
+    if bounds.is_empty() { Err(Error::argument("bounds", "must not be empty or NaN")) } else { Ok(bounds) }
+}

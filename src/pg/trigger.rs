@@ -1,0 +1,180 @@
+//! Triggers that write with the rights of their table's owner, as those of foreign keys do.
+//!
+//! A SECURITY DEFINER function would write as the superuser who installed the extension, and run whatever
+//! the owner attached to the target table with those rights.
+
+use super::Call;
+use super::value::{Argument, to_server};
+use pgrx::pg_sys::{self, Oid};
+use std::cell::Cell;
+use std::ffi::CStr;
+use valid3d_core::{Error, Result};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Event {
+    Insert,
+    Update,
+    Delete,
+    Truncate,
+}
+
+pub struct Trigger<'a> {
+    data: &'a pg_sys::TriggerData,
+    function: Oid,
+}
+
+impl<'a> Trigger<'a> {
+    pub fn of(call: &'a Call) -> Result<Trigger<'a>> {
+        // SAFETY: the context is only cast after a check of its tag.
+        let (data, function) = unsafe {
+            let context =
+                (*call.info).context.as_ref().filter(|node| node.type_ == pg_sys::NodeTag::T_TriggerData);
+            (
+                context.map(|node| &*std::ptr::from_ref(node).cast::<pg_sys::TriggerData>()),
+                (*(*call.info).flinfo).fn_oid,
+            )
+        };
+        let is_after = |data: &&pg_sys::TriggerData| {
+            data.tg_event & pg_sys::TRIGGER_EVENT_TIMINGMASK == pg_sys::TRIGGER_EVENT_AFTER
+        };
+        let data = data
+            .filter(is_after)
+            .ok_or_else(|| Error::argument("the function", "must be fired as an AFTER trigger"))?;
+        Ok(Trigger { data, function })
+    }
+
+    pub fn oid(&self) -> u32 {
+        // SAFETY: set for every trigger call.
+        unsafe { (*self.data.tg_trigger).tgoid.to_u32() }
+    }
+
+    /// The quoted schema of the trigger's function.
+    pub fn function_schema(&self) -> String {
+        // SAFETY: the function is running, so it and its schema exist.
+        unsafe {
+            let name = pg_sys::get_namespace_name(pg_sys::get_func_namespace(self.function));
+            super::value::to_utf8(CStr::from_ptr(pg_sys::quote_identifier(name)).to_bytes()).into_owned()
+        }
+    }
+
+    pub fn event(&self) -> Event {
+        match self.data.tg_event & pg_sys::TRIGGER_EVENT_OPMASK {
+            pg_sys::TRIGGER_EVENT_INSERT => Event::Insert,
+            pg_sys::TRIGGER_EVENT_UPDATE => Event::Update,
+            pg_sys::TRIGGER_EVENT_DELETE => Event::Delete,
+            _ => Event::Truncate,
+        }
+    }
+
+    /// Columns of the row that the event is about. With `is_new`, of the row that an update made of it.
+    pub fn values(&self, columns: &[String], is_new: bool) -> Vec<Option<Argument<'a>>> {
+        let row = if is_new { self.data.tg_newtuple } else { self.data.tg_trigtuple };
+        // SAFETY: the row has the relation's descriptor, and the column is checked to exist.
+        let value = |name: &String| unsafe {
+            let description = (*self.data.tg_relation).rd_att;
+            let (number, mut is_null) = (pg_sys::SPI_fnumber(description, to_server(name).as_ptr()), false);
+            assert!(!row.is_null() && number > 0, "the trigger has no row with the column {name}");
+            let datum = pg_sys::SPI_getbinval(row, description, number, &mut is_null);
+            (!is_null).then(|| Argument::new(datum, pg_sys::SPI_gettypeid(description, number)))
+        };
+        columns.iter().map(value).collect()
+    }
+
+    pub fn table_owner(&self) -> u32 {
+        // SAFETY: the relation is open.
+        unsafe { (*(*self.data.tg_relation).rd_rel).relowner.to_u32() }
+    }
+}
+
+/// Runs `work` as `role`, with a search path that the caller has no say in. It sees the newest snapshot, so
+/// that a repeatable-read writer sees what an audit has added since it began. After an error, the rollback
+/// restores everything.
+pub fn as_role<T>(role: u32, work: impl FnOnce() -> Result<T>) -> Result<T> {
+    // SAFETY: every change of state is undone in reverse order.
+    unsafe {
+        let (mut caller, mut flags) = (pg_sys::InvalidOid, 0);
+        pg_sys::GetUserIdAndSecContext(&mut caller, &mut flags);
+        let restrictions = pg_sys::SECURITY_LOCAL_USERID_CHANGE | pg_sys::SECURITY_NOFORCE_RLS;
+        pg_sys::SetUserIdAndSecContext(Oid::from(role), flags | restrictions as i32);
+        let settings = super::query::set_locally(c"search_path", c"pg_catalog, pg_temp");
+        pg_sys::PushActiveSnapshot(pg_sys::GetLatestSnapshot());
+        pg_sys::SPI_connect();
+        let result = work()?;
+        pg_sys::SPI_finish();
+        pg_sys::PopActiveSnapshot();
+        pg_sys::AtEOXact_GUC(true, settings);
+        pg_sys::SetUserIdAndSecContext(caller, flags);
+        Ok(result)
+    }
+}
+
+/// Changes whenever the definition of any table does.
+pub fn schema_generation() -> u64 {
+    thread_local!(static GENERATION: Cell<u64> = const { Cell::new(0) });
+    extern "C-unwind" fn on_change(_: pg_sys::Datum, _: Oid) {
+        GENERATION.set(GENERATION.get() + 1);
+    }
+    if GENERATION.get() == 0 {
+        GENERATION.set(1);
+        // SAFETY: the callback lives as long as the process, and cannot fail.
+        unsafe { pg_sys::CacheRegisterRelcacheCallback(Some(on_change), pg_sys::Datum::from(0)) };
+    }
+    GENERATION.get()
+}
+
+/// A statement that is planned when it first runs, inside [`as_role`].
+pub struct Statement {
+    sql: String,
+    plan: Cell<pg_sys::SPIPlanPtr>,
+}
+
+impl Statement {
+    pub fn new(sql: String) -> Statement {
+        Statement { sql, plan: Cell::new(std::ptr::null_mut()) }
+    }
+
+    /// Returns the number of rows written. The parameters must have the same types every time.
+    pub fn run(&self, parameters: &[Option<Argument>]) -> u64 {
+        let Some(parameters) = parameters.iter().copied().collect::<Option<Vec<Argument>>>() else {
+            return 0;
+        };
+        let (mut datums, mut types): (Vec<_>, Vec<_>) =
+            parameters.iter().map(|p| (p.datum, p.type_oid)).unzip();
+        // SAFETY: SPI is connected, and the plan is for these types.
+        unsafe {
+            if self.plan.get().is_null() {
+                let plan = pg_sys::SPI_prepare(
+                    to_server(&self.sql).as_ptr(),
+                    types.len() as i32,
+                    types.as_mut_ptr(),
+                );
+                assert!(
+                    !plan.is_null() && pg_sys::SPI_keepplan(plan) == 0,
+                    "the statement could not be prepared"
+                );
+                self.plan.set(plan);
+            }
+            let (snapshot, none) = (pg_sys::GetLatestSnapshot(), std::ptr::null_mut());
+            pg_sys::SPI_execute_snapshot(
+                self.plan.get(),
+                datums.as_mut_ptr(),
+                std::ptr::null(),
+                snapshot,
+                none,
+                false,
+                true,
+                0,
+            );
+            pg_sys::SPI_processed
+        }
+    }
+}
+
+impl Drop for Statement {
+    fn drop(&mut self) {
+        if !self.plan.get().is_null() {
+            // SAFETY: the plan was kept, and is not running: a running statement is borrowed.
+            unsafe { pg_sys::SPI_freeplan(self.plan.get()) };
+        }
+    }
+}

@@ -1,0 +1,23 @@
+-- Real data with known answers, through SQL.
+\ir support/corpus.sql
+
+CREATE TABLE cases (name text, primitive text, snap float8, overlap_tol float8, must int[], may int[], geom geometry, voids geometry[]);
+\copy cases FROM PROGRAM 'cat "$CORPUS/cases.csv"' CSV HEADER
+SELECT expect(name, found @> must AND found <@ (must || may) AND (found = '{}') = (must || may = '{}'), true)
+FROM cases, LATERAL (SELECT ARRAY(
+    SELECT code FROM st_validate_solid(geom, 0.01, snap, voids => voids) WHERE primitive = 'solid'
+    UNION SELECT code FROM st_validate_3d(geom, primitive, 0.01, snap, overlap_tol => overlap_tol) WHERE primitive <> 'solid'
+) AS found) AS result;
+
+CREATE TABLE verdicts AS SELECT dataset, id, codes AS reference, codes(geom, 'solid', 0.01) AS found FROM solids;
+SELECT expect('the same verdict', avg(((found = '{}') = (reference = '{}'))::int) >= 0.999, true),
+    expect('a code in common', avg((found && reference)::int) FILTER (WHERE reference <> '{}') >= 0.97, true)
+FROM verdicts;
+SELECT expect('moved and mirrored twice', count(*), 0)
+FROM solids JOIN verdicts USING (dataset, id)
+WHERE codes(st_translate(st_scale(geom, -1, -1, 1), 3000000.123, 7000000.456, 100.789), 'solid', 0.01) <> found;
+
+SELECT expect('overlapping parts', count(*) FILTER (WHERE st_solids_overlap(a.geom, b.geom, 0.01) = overlap), (SELECT count(*) FROM parts))
+FROM parts JOIN solids AS a ON (a.dataset, a.id) = (parts.dataset, parts.a) JOIN solids AS b ON (b.dataset, b.id) = (parts.dataset, parts.b);
+
+SELECT expect('the scanned mesh', codes(geom, 'solid', snap => 1e-9), '{306}') FROM scanned_mesh;

@@ -1,0 +1,23 @@
+#!/usr/bin/env bash
+# A summary's scan runs in parallel workers, which look up the SRID themselves.
+# shellcheck source=tests/support/shell.sh
+source tests/support/shell.sh
+
+sql --command "CREATE TABLE t AS SELECT st_setsrid(cuboid(5, 52, 0, 5.0001, 52.0001, n), 4979) AS geom
+    FROM generate_series(1, 20000) AS n" --command 'ANALYZE t'
+output=$(sql 2>&1 <<'SQL' || true
+LOAD 'auto_explain';
+SET auto_explain.log_min_duration = 0;
+SET auto_explain.log_nested_statements = on;
+SET auto_explain.log_analyze = on;
+SET auto_explain.log_level = notice;
+SET max_parallel_workers_per_gather = 0;
+SELECT 'serial: ' || count(*) FROM t WHERE st_is_valid_3d(geom);
+SET max_parallel_workers_per_gather = 2;
+SET parallel_leader_participation = off;
+SELECT 'codes: ' || count(*) FROM valid3d_summary('t', 'geom');
+SQL
+)
+expect_match "workers scan the table" "$output" 'Workers Launched: 2.*Parallel Seq Scan on t'
+expect_match "and measure in metres" "$output" 'codes: 0'
+expect "a scan looks the SRID up once" "$(grep -c 'Query Text: SELECT srtext' <<<"$output")" 1
