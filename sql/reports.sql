@@ -190,7 +190,7 @@ th:first-child { text-align: left; font-size: .85em; overflow-wrap: anywhere }
 .cards { display: grid; gap: 1em; grid-template-columns: repeat(auto-fill, minmax(250px, 1fr)) }
 article { border: 1px solid #d5dce2; border-radius: 6px; padding: .8em; font-size: .92em }
 article svg { width: 100%; height: auto }
-.code { color: #b01215; font-size: .85em; overflow-wrap: anywhere }
+.code { color: #b01215; font-size: .74em; overflow-wrap: anywhere }
 </style></head><body>
 $css$,
         '<h1>3D validity of ', title, '</h1><p class="headline">', headline, '</p>',

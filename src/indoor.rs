@@ -17,7 +17,7 @@ fn read_states(sql: &str, system: &mut OneSystem) -> Result<Vec<State>> {
         let point = geometry.as_ref().map(input::point_of).transpose();
         let point =
             point.map_err(|problem| Error::argument("states_sql", format!("state {id} {problem}")))?;
-        states.push(State { id, point, cell: cell.map(Argument::text) });
+        states.push(State { id, point, cell: cell.map(Argument::text), transitions: Vec::new() });
         Ok(())
     })?;
     Ok(states)

@@ -6,6 +6,7 @@ mod pg;
 
 mod cells;
 mod documents;
+mod flats;
 mod indoor;
 mod input;
 mod measures;

@@ -7,7 +7,7 @@ use valid3d_core::geometry::{Geometry, ToleranceArguments, Tolerances};
 use valid3d_core::relate::measures;
 use valid3d_core::validate::planarity;
 
-fn with_tol(call: &Call) -> Result<ToleranceArguments> {
+pub fn with_tol(call: &Call) -> Result<ToleranceArguments> {
     ToleranceArguments { tol: call.float(1), ..Default::default() }.checked()
 }
 
@@ -15,7 +15,7 @@ fn with_snap(call: &Call) -> Result<ToleranceArguments> {
     ToleranceArguments { snap: call.float(1), ..Default::default() }.checked()
 }
 
-fn measure<T: Into<Value>>(
+pub fn measure<T: Into<Value>>(
     geometry: Option<Geometry>,
     tolerances: &ToleranceArguments,
     take: impl FnOnce(&Geometry, &Tolerances) -> T,

@@ -21,3 +21,15 @@ SELECT expect('overlapping parts', count(*) FILTER (WHERE st_solids_overlap(a.ge
 FROM parts JOIN solids AS a ON (a.dataset, a.id) = (parts.dataset, parts.a) JOIN solids AS b ON (b.dataset, b.id) = (parts.dataset, parts.b);
 
 SELECT expect('the scanned mesh', codes(geom, 'solid', snap => 1e-9), '{306}') FROM scanned_mesh;
+
+CREATE TABLE expected (file text, solids int, codes int[], note text);
+\copy expected FROM PROGRAM 'cat "$CORPUS/documents/expected.csv"' CSV HEADER
+SET client_min_messages = warning;
+CREATE TABLE document_faults AS SELECT file, fault.* FROM documents, st_validate_document(doc, 0.01) AS fault;
+SELECT expect(file, ARRAY(SELECT DISTINCT code FROM document_faults AS f WHERE f.file = e.file ORDER BY 1), codes) FROM expected AS e WHERE codes IS NOT NULL;
+CREATE TABLE document_solids AS
+SELECT file, id, codes(geom, 'solid', 0.01) AS found FROM (SELECT * FROM documents JOIN expected USING (file) WHERE solids IS NOT NULL OFFSET 0) AS counted, st_read_3d(doc) WHERE primitive = 'solid';
+SELECT expect(file, (SELECT count(*) FROM document_solids AS s WHERE s.file = e.file), solids) FROM expected AS e WHERE solids IS NOT NULL;
+SELECT expect('CityGML gets the verdicts of CityJSON', count(*) FILTER (WHERE gml.found = json.found) >= 1980, true)
+FROM document_solids AS gml JOIN document_solids AS json USING (id) WHERE gml.file = 'denhaag.gml.gz' AND json.file = 'denhaag.city.json.gz';
+SELECT expect('longitude and latitude', count(*) FILTER (WHERE found = '{}'), 17) FROM document_solids WHERE file LIKE 'plateau%';

@@ -15,6 +15,8 @@ pub mod formats;
 
 pub mod relate;
 
+pub mod cells;
+
 pub mod validate;
 
 pub mod drawing;

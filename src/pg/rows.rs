@@ -64,12 +64,7 @@ impl Rows {
             }
             let columns = (*self.result).setDesc;
             let outer = pg_sys::MemoryContextSwitchTo(self.scratch);
-            let convert = |(value, column): (Value, i32)| {
-                let datum = value.into_datum(|| pg_sys::SPI_gettypeid(columns, column));
-                (datum.unwrap_or(pg_sys::Datum::from(0)), datum.is_none())
-            };
-            let (mut datums, mut nulls): (Vec<_>, Vec<_>) = row.into_iter().zip(1..).map(convert).unzip();
-            assert_eq!(datums.len(), (*columns).natts as usize, "the row does not fit the declared columns");
+            let (mut datums, mut nulls) = super::value::row_datums(row, columns);
             pg_sys::tuplestore_putvalues(
                 (*self.result).setResult,
                 columns,

@@ -120,6 +120,20 @@ impl<'a> Argument<'a> {
         self.with_binary(wkb::read)
     }
 
+    /// A field of a composite, counted from 1.
+    pub fn field(self, number: i16) -> Option<Argument<'a>> {
+        // SAFETY: the look-up fails unless the type is a composite, and the field has the type that it gives.
+        unsafe {
+            let (columns, mut is_null) = (pg_sys::lookup_rowtype_tupdesc_copy(self.type_oid, -1), false);
+            let datum = pg_sys::GetAttributeByNum(
+                pg_sys::pg_detoast_datum(self.datum.cast_mut_ptr()).cast(),
+                number,
+                &mut is_null,
+            );
+            (!is_null).then(|| Argument::new(datum, pg_sys::SPI_gettypeid(columns, number.into())))
+        }
+    }
+
     /// The elements of an array of any shape, or `None` if this is not an array.
     pub fn elements(self) -> Option<Vec<Option<Argument<'a>>>> {
         // SAFETY: the type is checked to be an array, and its elements are read as it describes them.
@@ -198,6 +212,8 @@ pub enum Value {
     Text(String),
     Geometry(Geometry),
     Array(Vec<Value>),
+    /// The fields of a composite.
+    Record(Vec<Value>),
     /// For the internal types of triggers and the planner.
     Pointer(*mut std::ffi::c_void),
 }
@@ -216,9 +232,37 @@ impl Value {
                 Value::Float(value) => Datum::from(value.to_bits()),
                 Value::Text(text) => Datum::from(pg_sys::cstring_to_text(to_server(&text).as_ptr())),
                 Value::Geometry(geometry) => geometry_datum(&geometry, type_oid()),
-                Value::Array(values) => array_datum(values, pg_sys::get_element_type(type_oid())),
+                Value::Array(values) => array_datum(values, pg_sys::get_base_element_type(type_oid())),
+                Value::Record(fields) => record_datum(fields, type_oid()),
             })
         }
+    }
+}
+
+/// The datums and null flags of a row.
+pub(super) unsafe fn row_datums(
+    row: impl IntoIterator<Item = Value>,
+    columns: pg_sys::TupleDesc,
+) -> (Vec<Datum>, Vec<bool>) {
+    unsafe {
+        let convert = |(value, column): (Value, i32)| {
+            let datum = value.into_datum(|| pg_sys::SPI_gettypeid(columns, column));
+            (datum.unwrap_or(Datum::from(0)), datum.is_none())
+        };
+        let (datums, nulls): (Vec<_>, Vec<_>) = row.into_iter().zip(1..).map(convert).unzip();
+        assert_eq!(datums.len(), (*columns).natts as usize, "the row does not fit the declared columns");
+        (datums, nulls)
+    }
+}
+
+unsafe fn record_datum(fields: Vec<Value>, type_oid: Oid) -> Datum {
+    unsafe {
+        let columns = pg_sys::lookup_rowtype_tupdesc_copy(type_oid, -1);
+        let (mut datums, mut nulls) = row_datums(fields, columns);
+        pg_sys::heap_copy_tuple_as_datum(
+            pg_sys::heap_form_tuple(columns, datums.as_mut_ptr(), nulls.as_mut_ptr()),
+            columns,
+        )
     }
 }
 

@@ -3,6 +3,7 @@
 use super::srs::{Placer, check_srid};
 use super::text::{self, Lines};
 use crate::Error;
+use crate::geometry::indoor::Indoor;
 use crate::geometry::{Code, Crs, Faces, Geometry, Primitive, Shape, SurfaceKind, Vec3};
 use std::borrow::Cow;
 
@@ -32,6 +33,11 @@ pub struct Owner {
 }
 
 impl Owner {
+    /// A boundary surface often has no id of its own.
+    pub fn nearest_id(&self) -> Option<&str> {
+        self.id.as_deref().or(self.parent.as_deref())
+    }
+
     pub fn is_building_or_part(&self) -> bool {
         matches!(self.kind.as_deref(), Some("Building" | "BuildingPart"))
     }
@@ -47,8 +53,8 @@ pub struct Record {
     pub geometry: Geometry,
     /// The voids of each member.
     pub voids: Vec<Vec<Geometry>>,
-    /// Whether all its polygons are also faces of a solid in the document.
-    pub repeats_a_solid: bool,
+    /// Whether validating it would repeat faults: its polygons are faces of a solid, or it is an indoor cell.
+    pub is_checked_elsewhere: bool,
 }
 
 impl Record {
@@ -60,7 +66,7 @@ impl Record {
             primitive,
             geometry,
             voids: Vec::new(),
-            repeats_a_solid: false,
+            is_checked_elsewhere: false,
         }
     }
 
@@ -165,7 +171,7 @@ impl From<Problem> for Error {
 
 /// What ends the reading of a document.
 #[derive(Debug)]
-pub(super) enum Halt {
+pub enum Halt {
     Problem(Problem),
     Error(Error),
 }
@@ -182,6 +188,15 @@ impl From<Error> for Halt {
     }
 }
 
+impl From<Halt> for Error {
+    fn from(halt: Halt) -> Error {
+        match halt {
+            Halt::Problem(problem) => problem.into(),
+            Halt::Error(error) => error,
+        }
+    }
+}
+
 /// What a reader needs from its surroundings, and where its results go.
 pub trait Host {
     fn crs(&mut self, srid: i32) -> crate::Result<Crs>;
@@ -189,6 +204,8 @@ pub trait Host {
     /// The geometries of one feature. A building comes with those of its parts.
     fn feature(&mut self, records: Vec<Record>) -> crate::Result<()>;
     fn problem(&mut self, problem: Problem) -> crate::Result<()>;
+    /// The graph of an IndoorGML document, after its features.
+    fn indoor(&mut self, indoor: Indoor, srid: i32) -> crate::Result<()>;
 }
 
 /// What the readers of all formats share.
@@ -206,6 +223,7 @@ pub fn read(source: Source, srid: Option<i32>, host: &mut dyn Host) -> crate::Re
         let mut reading = Reading { lines: Lines::new(text), placer, host };
         match text.trim_start_matches(|c: char| c.is_whitespace() || c == '\u{1e}').chars().next() {
             Some('{' | '[') => super::json::read(&mut reading),
+            Some('<') => super::xml::read(&mut reading),
             Some(_) => Err(Problem::unsupported("line 1: the document is neither JSON nor XML").into()),
             None => Err(Problem::invalid("line 1: the document is empty").into()),
         }

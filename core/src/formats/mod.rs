@@ -6,5 +6,7 @@ mod json;
 mod srs;
 mod text;
 pub mod wkb;
+mod xml;
 
 pub use json::read_cjdb;
+pub use xml::geox;

@@ -16,6 +16,8 @@ pub struct State {
     pub id: String,
     pub point: Option<Vec3>,
     pub cell: Option<String>,
+    /// Where the format lists them on this side too.
+    pub transitions: Vec<String>,
 }
 
 #[derive(Debug, Clone, Default)]

@@ -5,6 +5,7 @@ pub mod edges;
 pub mod exact;
 pub mod face;
 pub mod hull_2d;
+pub mod hull_3d;
 pub mod intersect;
 pub mod lattice;
 pub mod mesh;

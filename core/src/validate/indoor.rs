@@ -32,6 +32,9 @@ impl Validator {
         let name_cells = |fault: &mut Fault| {
             let at = std::mem::take(&mut fault.at);
             fault.subjects = [at.part, at.other].map(|nth| nth.map(|nth| cells[nth.index()].id.clone()));
+            if let [Some(a), Some(b)] = &fault.subjects {
+                fault.message = fault.message.replacen("the cells", &format!("cells {a} and {b}"), 1);
+            }
         };
         report.in_frame(&frame, |report| {
             let overlaps = |report: &mut Report| {
@@ -98,6 +101,15 @@ impl<'a> Graph<'a> {
     fn check(&self, transitions: &[Transition], is_complete: bool, report: &mut Report) -> Flow {
         (0..self.cells.len()).try_for_each(|cell| self.check_cell(cell, report))?;
         (0..self.states.len()).try_for_each(|state| self.check_state(state, report))?;
+        let known: HashSet<&str> = transitions.iter().map(|transition| transition.id.as_str()).collect();
+        for (index, State { id, transitions, .. }) in self.states.iter().enumerate() {
+            for missing in transitions.iter().filter(|name| !known.contains(name.as_str())) {
+                let message = format!("state {id} names transition {missing}, which does not exist");
+                report.add(|| {
+                    fault(Code::PrimalDualXlinksError, id, Some(missing), self.state_point(index), message)
+                })?;
+            }
+        }
         let mut joined = HashSet::new();
         for transition in transitions {
             joined.extend(self.check_transition(transition, report)?);

@@ -1,7 +1,9 @@
 //! The staged checks, a file for each primitive.
 
+mod cell;
 mod composite;
 mod coordinates;
+mod document;
 mod faces;
 mod indoor;
 mod orientation;

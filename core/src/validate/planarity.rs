@@ -96,3 +96,26 @@ fn whole(geometry: &Geometry) -> Option<Group> {
 pub fn is_coplanar(geometry: &Geometry, tolerances: &Tolerances) -> bool {
     whole(geometry).is_some_and(|group| group.is_planar(tolerances))
 }
+
+/// The least-squares plane of all points, unless they are on a line. It faces the way that the faces or the
+/// closed curves do, and otherwise up.
+pub fn fit_plane(geometry: &Geometry) -> Option<Plane> {
+    let group = whole(geometry)?;
+    let (plane, rounding) = (group.plane(), 4.0 * geometry.bounds().rounding());
+    let offsets = || group.points.iter().map(|&point| point - plane.point);
+    let along = offsets().max_by(|a, b| a.length_squared().total_cmp(&b.length_squared()))?.unit()?;
+    offsets().find(|offset| offset.cross(along).length() > rounding)?;
+    let mut winding = Vec3::ZERO;
+    for shape in &geometry.members {
+        let add = |ring: &[Vec3]| winding += area_vector(ring.iter().copied());
+        match shape {
+            Shape::Surface(_, faces) => (0..faces.len()).flat_map(|face| faces.rings(face)).for_each(add),
+            _ => shape.point_runs().filter(|line| line.first() == line.last()).for_each(add),
+        }
+    }
+    let Vec3 { x, y, z } = plane.normal;
+    let facing = [winding.unit().map_or(0.0, |winding| winding.dot(plane.normal)), z, y, x]
+        .into_iter()
+        .find(|c| c.abs() > 1e-9)?;
+    Some(Plane { normal: (plane.normal * facing.signum()).map(|c| c + 0.0), ..plane })
+}

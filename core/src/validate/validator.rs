@@ -1,5 +1,6 @@
 //! The entry to validation: takes a value apart and hands each member to the checks for its primitive.
 
+use super::cell;
 use super::composite::{self, Member};
 use super::coordinates::{self, Range};
 use super::solid::Workspace;
@@ -209,6 +210,7 @@ impl Run<'_> {
             (Shape::Surface(_, faces), Primitive::CompositeSurface) => {
                 workspace.check_composite_surface(faces, tolerances, at, report)
             }
+            (Shape::Surface(_, faces), Primitive::Cell) => cell::check(faces, at, report),
             (Shape::Surface(_, faces), _) if local_voids.is_empty() => {
                 workspace.check_solid(&[faces], voids.is_none(), tolerances, at, report)
             }

@@ -1,0 +1,55 @@
+//! Convex polyhedra.
+
+use crate::cancel;
+use crate::geometry::{Faces, Geometry, LocalFrame, Tolerances, Vec3};
+use crate::kernel::hull_3d::convex_hull;
+use crate::kernel::intersect::sides_of;
+use crate::kernel::plane::area_vector;
+use crate::kernel::tessellation::Tessellation;
+use crate::relate::{Body, Shell};
+use std::collections::HashMap;
+
+/// The hull as `frame` sees it, made of the given points themselves.
+pub fn hull_in_frame(points: &[Vec3], frame: &LocalFrame) -> Option<Faces> {
+    if frame.is_identity() {
+        return convex_hull(points);
+    }
+    let key = |point: Vec3| point.to_array().map(f64::to_bits);
+    let local: Vec<Vec3> =
+        points.iter().inspect(|_| cancel::poll()).map(|&point| frame.to_local(point)).collect();
+    let given: HashMap<_, _> = local
+        .iter()
+        .zip(points)
+        .inspect(|_| cancel::poll())
+        .map(|(&local, &given)| (key(local), given))
+        .collect();
+    let mut hull = convex_hull(&local)?;
+    hull.points_mut().iter_mut().inspect(|_| cancel::poll()).for_each(|point| *point = given[&key(*point)]);
+    Some(hull)
+}
+
+/// Whether each member is one closed shell whose faces lie on its hull, within the planarity tolerance.
+pub fn is_convex(geometry: &Geometry, tolerances: &Tolerances) -> bool {
+    // A finer tolerance than `snap` says that the detail is real.
+    let snap = tolerances.planarity.map_or(tolerances.snap, |tol| tol.min(tolerances.snap));
+    let are_convex = |bodies: Vec<Body>| {
+        bodies.iter().all(|body| matches!(body.shells(), [shell] if lies_on_hull(shell, tolerances)))
+    };
+    [snap, 0.0].into_iter().any(|snap| Body::all_of(geometry, snap).is_some_and(are_convex))
+}
+
+fn lies_on_hull(shell: &Shell, tolerances: &Tolerances) -> bool {
+    let Some(hull) = convex_hull(&shell.tree.points) else { return false };
+    let hull = Shell::new(&Tessellation::covering(&hull, 0.0), &(0..hull.len()).collect::<Vec<_>>());
+    let rounding = 16.0 * shell.tree.bounds().rounding();
+    shell.tree.triangles.chunk_by(|a, b| a.face == b.face).all(|face| {
+        let triangles = face.iter().map(|triangle| triangle.corners(&shell.tree.points));
+        let tolerance =
+            tolerances.planarity_for(|| triangles.clone().map(|t| area_vector(t).length()).sum()) + rounding;
+        // A face can span a dent with all its corners on the hull.
+        let samples = |t: [Vec3; 3]| {
+            t.into_iter().chain(sides_of(t).map(|[a, b]| a.lerp(b, 0.5))).chain([Vec3::mean(t)])
+        };
+        triangles.flat_map(samples).all(|point| hull.tree.distance(point, 2.0 * tolerance) <= tolerance)
+    })
+}

@@ -1,0 +1,152 @@
+//! What a plane cuts out of a solid.
+//!
+//! The closed solid meets the plane in what lies just above it, plus the faces in the plane that have
+//! material below. Both are summed as directed outlines, in which opposite steps cancel.
+
+use crate::cancel;
+use crate::geometry::{Bounds, Faces, Vec3};
+use crate::kernel::distance::nearest_on_segment;
+use crate::kernel::intersect::sides_of;
+use crate::kernel::plane::{Plane, area_vector};
+use crate::kernel::tree::BoxTree;
+use crate::relate::Body;
+use std::collections::{BTreeMap, HashMap};
+
+type Key = [u64; 3];
+
+fn key(point: Vec3) -> Key {
+    point.to_array().map(|c| (c + 0.0).to_bits())
+}
+
+fn point(key: Key) -> Vec3 {
+    Vec3::from(key.map(f64::from_bits))
+}
+
+/// Polygons that face the way of the plane's normal. A touch along an edge or at a vertex has no area.
+pub fn section(bodies: &[Body], plane: &Plane) -> Faces {
+    let mut polygons = Faces::default();
+    for body in bodies {
+        let rounding = 4.0 * body.bounds().union(&Bounds::at(plane.point)).rounding();
+        let rings = trace(outline(body, plane, rounding), plane.normal, rounding);
+        nest(rings, plane, &mut polygons);
+    }
+    polygons
+}
+
+/// For each point, those that the outline goes on to, with the section on its left.
+fn outline(body: &Body, plane: &Plane, rounding: f64) -> BTreeMap<Key, Vec<Key>> {
+    let height =
+        |point: Vec3| Some(plane.distance(point)).filter(|height| height.abs() > rounding).unwrap_or(0.0);
+    // From the lower end, so that both triangles of an edge get the same point.
+    let crossing = |low: Vec3, high: Vec3| low.lerp(high, height(low) / (height(low) - height(high)));
+    let mut steps: BTreeMap<[Key; 2], i32> = BTreeMap::new();
+    let mut add = |from: Vec3, to: Vec3| {
+        let (from, to) = (key(from), key(to));
+        *steps.entry([from.min(to), from.max(to)]).or_default() += to.cmp(&from) as i32;
+    };
+    for (index, shell) in body.shells().iter().enumerate() {
+        for (step, triangle) in shell.tree.triangles.iter().enumerate() {
+            cancel::tick(step);
+            let corners =
+                if body.is_void(index) { triangle.reversed() } else { *triangle }.corners(&shell.tree.points);
+            let sides = sides_of(corners);
+            let goes = |is_up: bool| {
+                sides.into_iter().find(|&[a, b]| (height(a) > 0.0) != is_up && (height(b) > 0.0) == is_up)
+            };
+            if let (Some([high, low]), Some([other_low, other_high])) = (goes(false), goes(true)) {
+                add(crossing(low, high), crossing(other_low, other_high));
+            } else if corners.map(height) == [0.0; 3] && area_vector(corners).dot(plane.normal) > 0.0 {
+                sides.into_iter().for_each(|[from, to]| add(from, to));
+            }
+        }
+    }
+    let mut onward: BTreeMap<Key, Vec<Key>> = BTreeMap::new();
+    for ([low, high], count) in steps {
+        cancel::poll();
+        let (from, to) = if count > 0 { (low, high) } else { (high, low) };
+        (0..count.abs()).for_each(|_| onward.entry(from).or_default().push(to));
+    }
+    onward
+}
+
+/// Simple rings. Where the outline meets itself, it turns as far left as it can and a ring ends.
+fn trace(mut onward: BTreeMap<Key, Vec<Key>>, normal: Vec3, rounding: f64) -> Vec<Vec<Vec3>> {
+    let junctions: Vec<Key> = onward.iter().filter(|(_, next)| next.len() > 1).map(|(&key, _)| key).collect();
+    let mut rings = Vec::new();
+    while let Some((&start, _)) = onward.first_key_value() {
+        let (mut path, mut place_of, mut previous) = (vec![start], HashMap::from([(start, 0)]), start);
+        while let Some((&at, choices)) = path.last().and_then(|at| Some((at, onward.get_mut(at)?))) {
+            cancel::poll();
+            let arriving = point(at) - point(previous);
+            let turn = |next: Key| {
+                let leaving = point(next) - point(at);
+                arriving.cross(leaving).dot(normal).atan2(arriving.dot(leaving))
+            };
+            let leftmost = (0..choices.len()).max_by(|&a, &b| turn(choices[a]).total_cmp(&turn(choices[b])));
+            let next = choices.swap_remove(leftmost.unwrap_or(0));
+            if choices.is_empty() {
+                onward.remove(&at);
+            }
+            previous = at;
+            if let Some(&place) = place_of.get(&next) {
+                rings.push(straightened(&path[place..], &junctions, rounding));
+                path.drain(place + 1..).for_each(|left| _ = place_of.remove(&left));
+            } else {
+                place_of.insert(next, path.len());
+                path.push(next);
+            }
+        }
+    }
+    rings.retain(|ring| ring.len() >= 3);
+    rings
+}
+
+/// Without the points that the triangulation left along straight edges.
+fn straightened(ring: &[Key], junctions: &[Key], rounding: f64) -> Vec<Vec3> {
+    let mut kept: Vec<Vec3> = Vec::new();
+    for (index, &own) in ring.iter().enumerate() {
+        let before = kept.last().copied().unwrap_or(point(ring[ring.len() - 1]));
+        let after = ring.get(index + 1).map(|&next| point(next)).or(kept.first().copied()).unwrap_or(before);
+        if nearest_on_segment(point(own), [before, after]).distance(point(own)) > rounding
+            || junctions.binary_search(&own).is_ok()
+        {
+            kept.push(point(own));
+        }
+    }
+    kept
+}
+
+/// Gives each clockwise ring, as a hole, to the smallest counterclockwise ring around it.
+fn nest(rings: Vec<Vec<Vec3>>, plane: &Plane, polygons: &mut Faces) {
+    let area = |ring: &[Vec3]| area_vector(ring.iter().copied()).dot(plane.normal);
+    let (outer, holes): (Vec<_>, Vec<_>) = rings.into_iter().partition(|ring| area(ring) > 0.0);
+    let areas: Vec<f64> = outer.iter().map(|ring| area(ring)).collect();
+    let (u, v) = plane.normal.perpendiculars();
+    let flat = |point: &Vec3| Vec3::new((*point - plane.point).dot(u), (*point - plane.point).dot(v), 0.0);
+    let boxes = BoxTree::new(outer.iter().map(|ring| Bounds::of(ring.iter().map(flat))));
+    let mut holes_of = vec![Vec::new(); outer.len()];
+    for hole in holes {
+        // Rings only touch in corners, so the middle of an edge is clear of the others.
+        let inside = flat(&hole[0].lerp(hole[1], 0.5));
+        let encloses = |ring: &[Vec3]| {
+            let edges = ring.iter().map(flat).zip(ring.iter().cycle().skip(1).map(flat));
+            edges
+                .filter(|&(a, b)| {
+                    (a.y > inside.y) != (b.y > inside.y) && ((b - a).cross(inside - a).z > 0.0) == (b.y > a.y)
+                })
+                .count()
+                % 2
+                == 1
+        };
+        let mut around = boxes.within(&Bounds::at(inside));
+        around.sort_by(|&a, &b| areas[a].total_cmp(&areas[b]));
+        let largest = around.pop();
+        if let Some(parent) = around.into_iter().find(|&ring| encloses(&outer[ring])).or(largest) {
+            holes_of[parent].push(hole);
+        }
+    }
+    for (exterior, holes) in outer.into_iter().zip(holes_of) {
+        [exterior].into_iter().chain(holes).for_each(|ring| polygons.push_open_ring(ring));
+        polygons.end_face();
+    }
+}

@@ -1,0 +1,13 @@
+//! The XML formats: CityGML, IndoorGML, and GML geometry with the elements of OGC 07-001r3.
+//!
+//! One streaming pass keeps only geometry and the features that own it, as a compact tree. References are
+//! resolved in that, so they may point forward.
+
+mod features;
+mod geometry;
+pub mod geox;
+mod indoor;
+mod parse;
+mod tree;
+
+pub(super) use features::read;

@@ -1,0 +1,353 @@
+//! The streaming pass. Entities are never defined, and nothing outside the text is read.
+
+use super::tree::{Node, Sparse, Tree, class_of, holds_features, is_object};
+use crate::formats::document::{Halt, Problem};
+use crate::formats::text::{Lines, excerpt};
+use crate::limits::MAX_DOCUMENT_DEPTH;
+use crate::{Error, cancel, limits};
+use quick_xml::Reader;
+use quick_xml::events::{BytesStart, Event};
+use std::borrow::Cow;
+
+/// An element whose end has not come yet.
+struct Open<'a> {
+    qualified_name: &'a str,
+    index: usize,
+    dimension: usize,
+    is_in_geometry: bool,
+    is_skipped: bool,
+}
+
+struct Parser<'a> {
+    text: &'a str,
+    tree: Tree<'a>,
+    open: Vec<Open<'a>>,
+    content: Cow<'a, str>,
+    has_root: bool,
+}
+
+/// The tree, and what was wrong with members of the root that had to be left out of it.
+pub fn parse<'a>(lines: &Lines<'a>) -> Result<(Tree<'a>, Vec<Problem>), Halt> {
+    limits::admit_bytes(3 * lines.text.len())?;
+    let mut parser = Parser {
+        text: lines.text,
+        tree: Tree::default(),
+        open: Vec::new(),
+        content: Cow::Borrowed(""),
+        has_root: false,
+    };
+    let (mut problems, mut resume) = (Vec::new(), Some(0));
+    while let Some(start) = resume {
+        let Err((halt, offset)) = parser.run(start) else { break };
+        let Halt::Problem(problem) = halt else { return Err(halt) };
+        let feature = parser
+            .open
+            .get(2)
+            .and_then(|open| parser.tree.ids.iter().rfind(|id| id.0 as usize == open.index));
+        problems.push(problem.on_line(lines.at(offset), feature.map(|id| &*id.1)));
+        resume = parser.recover(offset.max(start + 1));
+    }
+    let count = parser.tree.nodes.len() as u32;
+    parser.tree.nodes.iter_mut().take(1).for_each(|root| root.end = count);
+    // An envelope names the system of an element that began before it.
+    parser.tree.systems.sort_by_key(|entry| entry.0);
+    parser.tree.systems.dedup_by_key(|entry| entry.0);
+    Ok((parser.tree, problems))
+}
+
+fn malformed(cause: impl std::fmt::Display) -> Halt {
+    Problem::invalid(format!("the XML is not well-formed: {}", excerpt(&cause.to_string()))).into()
+}
+
+fn has_content(name: &str) -> bool {
+    matches!(
+        name,
+        "pos"
+            | "posList"
+            | "coordinates"
+            | "transformationMatrix"
+            | "normal"
+            | "direction"
+            | "directionDescription"
+            | "lod"
+    )
+}
+
+impl<'a> Parser<'a> {
+    /// Fails with the offset of the fault.
+    fn run(&mut self, start: usize) -> Result<(), (Halt, usize)> {
+        let mut reader = Reader::from_str(&self.text[start..]);
+        // The names are checked here, so that reading can go on after a broken member.
+        reader.config_mut().check_end_names = false;
+        reader.config_mut().allow_unmatched_ends = true;
+        loop {
+            cancel::poll();
+            let offset = start + reader.buffer_position() as usize;
+            let event = reader.read_event().map_err(|error| (malformed(error), offset))?;
+            let is_last = event == Event::Eof;
+            self.handle(event, offset).map_err(|halt| (halt, offset))?;
+            if is_last {
+                return Ok(());
+            }
+        }
+    }
+
+    fn handle(&mut self, event: Event<'a>, offset: usize) -> Result<(), Halt> {
+        match event {
+            Event::Start(tag) => self.start(&tag, offset)?,
+            Event::Empty(tag) => self.start(&tag, offset).map(|()| self.end())?,
+            Event::End(tag) => match self.open.last() {
+                Some(open) if open.qualified_name.as_bytes() == tag.name().as_ref() => self.end(),
+                open => {
+                    let (found, open) =
+                        (String::from_utf8_lossy(&tag), open.map_or("nothing", |open| open.qualified_name));
+                    return Err(malformed(format!("</{found}> comes where {open} is open")));
+                }
+            },
+            Event::Text(text) => self.push_content(text.decode().map_err(malformed)?)?,
+            Event::CData(text) => self.push_content(text.decode().map_err(malformed)?)?,
+            Event::GeneralRef(reference) => {
+                let name = reference.decode().map_err(malformed)?;
+                let text = quick_xml::escape::unescape(&format!("&{name};")).map_err(malformed)?.into_owned();
+                self.push_content(Cow::Owned(text))?;
+            }
+            Event::DocType(text) if text.iter().any(|byte| b"[\"'".contains(byte)) => {
+                return Err(Problem::invalid(
+                    "the document has a DTD; entities and outside references are refused",
+                )
+                .into());
+            }
+            Event::Eof if !self.has_root => return Err(malformed("there is no element")),
+            Event::Eof => {
+                if let Some(open) = self.open.last() {
+                    return Err(malformed(format!("the document ends inside <{}>", open.qualified_name)));
+                }
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn push_content(&mut self, text: Cow<'a, str>) -> Result<(), Halt> {
+        match self.open.last() {
+            None if !text.trim().is_empty() => {
+                return Err(malformed("there is text outside the root element"));
+            }
+            Some(open) if !open.is_skipped && has_content(self.tree.nodes[open.index].name) => {
+                self.content += text
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn start(&mut self, tag: &BytesStart, offset: usize) -> Result<(), Halt> {
+        if self.open.len() == MAX_DOCUMENT_DEPTH {
+            return Err(Error::Limit(format!(
+                "elements are nested deeper than the limit of {MAX_DOCUMENT_DEPTH}"
+            ))
+            .into());
+        }
+        let qualified_name =
+            self.text.get(offset + 1..offset + 1 + tag.name().as_ref().len()).unwrap_or_default();
+        let name = qualified_name.rsplit(':').next().unwrap_or(qualified_name);
+        let (index, parent) = (self.tree.nodes.len(), self.open.last());
+        if parent.is_none() {
+            if std::mem::replace(&mut self.has_root, true) {
+                return Err(malformed("there is a second root element"));
+            }
+            check_root(name, &String::from_utf8_lossy(tag))?;
+        }
+        let mut open = Open {
+            qualified_name,
+            index,
+            dimension: parent.map_or(3, |parent| parent.dimension),
+            is_in_geometry: parent.is_some_and(|parent| parent.is_in_geometry) || class_of(name).is_some(),
+            is_skipped: parent.is_some_and(|parent| parent.is_skipped)
+                || matches!(name, "appearance" | "appearanceMember"),
+        };
+        if !open.is_skipped {
+            let parent = parent.map_or(0, |parent| parent.index as u32);
+            self.tree.nodes.push(Node {
+                name,
+                end: 0,
+                parent,
+                numbers: 0..0,
+                is_2d: false,
+                is_reversed: false,
+            });
+            self.read_attributes(tag, &mut open)?;
+        }
+        self.content = Cow::Borrowed("");
+        self.open.push(open);
+        Ok(())
+    }
+
+    fn read_attributes(&mut self, tag: &BytesStart, open: &mut Open) -> Result<(), Halt> {
+        let index = open.index as u32;
+        // The check for repeated attributes is quadratic.
+        for attribute in tag.attributes().with_checks(false) {
+            cancel::poll();
+            let attribute = attribute.map_err(malformed)?;
+            let value = || {
+                attribute.unescape_value().map(|value| Cow::Owned(value.trim().to_owned())).map_err(malformed)
+            };
+            let is_first = |sparse: &Sparse| sparse.last().is_none_or(|last| last.0 != index);
+            match attribute.key.local_name().as_ref() {
+                _ if attribute.key.as_namespace_binding().is_some() => {}
+                b"id" if is_first(&self.tree.ids) => self.tree.ids.push((index, value()?)),
+                b"href" if is_first(&self.tree.references) => self.tree.references.push((index, value()?)),
+                b"srsName" => {
+                    let is_envelope = self.tree.nodes[open.index].name == "Envelope";
+                    let owner = self
+                        .open
+                        .iter()
+                        .rev()
+                        .nth(1)
+                        .filter(|_| is_envelope)
+                        .map_or(open.index, |owner| owner.index);
+                    self.tree.systems.push((owner as u32, value()?));
+                }
+                b"srsDimension" | b"dimension" => open.dimension = if value()? == "2" { 2 } else { 3 },
+                b"orientation" => self.tree.nodes[open.index].is_reversed = value()? == "-",
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+
+    fn end(&mut self) {
+        let Some(open) = self.open.pop().filter(|open| !open.is_skipped) else { return };
+        let (index, count) = (open.index, self.tree.nodes.len());
+        self.tree.nodes[index].end = count as u32;
+        let Node { name, parent, .. } = self.tree.nodes[index];
+        let is_last = |sparse: &Sparse| sparse.last().is_some_and(|last| last.0 as usize == index);
+        if has_content(name) && count == index + 1 && (open.is_in_geometry || name == "lod") {
+            return self.read_content(&open);
+        }
+        let is_feature = is_object(name) && holds_features(self.tree.nodes[parent as usize].name);
+        if !(index == 0
+            || open.is_in_geometry
+            || count > index + 1
+            || is_feature
+            || is_last(&self.tree.references))
+        {
+            self.truncate(index);
+        }
+    }
+
+    fn read_content(&mut self, open: &Open) {
+        let (index, tree) = (open.index, &mut self.tree);
+        let (name, start) = (tree.nodes[index].name, tree.numbers.len() as u32);
+        let read = match name {
+            "directionDescription" | "lod" => Err(self.content.trim().to_owned()),
+            _ => read_numbers(name, &self.content, open.dimension, &mut tree.numbers),
+        };
+        let numbers = start..tree.numbers.len() as u32;
+        match read {
+            Err(text) => tree.texts.push((index as u32, Cow::Owned(text))),
+            Ok(is_2d) => {
+                // Points at the start of a ring are kept in the ring, which saves a node for each.
+                let parent = tree.nodes[index].parent as usize;
+                let joins_parent = parent + 1 == index && matches!(name, "pos" | "posList" | "coordinates");
+                let owner = &mut tree.nodes[if joins_parent { parent } else { index }];
+                owner.numbers =
+                    if owner.numbers.is_empty() { numbers } else { owner.numbers.start..numbers.end };
+                owner.is_2d |= is_2d;
+                if joins_parent {
+                    tree.systems
+                        .iter_mut()
+                        .rev()
+                        .take(1)
+                        .for_each(|system| system.0 = system.0.min(parent as u32));
+                    self.truncate(index);
+                }
+            }
+        }
+    }
+
+    fn truncate(&mut self, count: usize) {
+        let tree = &mut self.tree;
+        tree.nodes.truncate(count);
+        for sparse in [&mut tree.ids, &mut tree.references, &mut tree.systems, &mut tree.texts] {
+            while sparse.pop_if(|entry| entry.0 as usize >= count).is_some() {}
+        }
+    }
+
+    /// Drops the member of the root that the fault is in, and finds where the next one starts.
+    fn recover(&mut self, offset: usize) -> Option<usize> {
+        let member = self.open.drain(1.min(self.open.len())..).next();
+        let is_collection = self
+            .tree
+            .nodes
+            .first()
+            .is_some_and(|root| class_of(root.name).is_none() && root.name != "IndoorFeatures");
+        if !is_collection {
+            self.truncate(0);
+            return None;
+        }
+        let member = member?;
+        self.truncate(member.index);
+        let rest = (offset..).take(4).find_map(|offset| self.text.get(offset..))?;
+        Some(self.text.len() - rest.len() + rest.find(&format!("<{}", member.qualified_name))?)
+    }
+}
+
+/// Appends numbers, three for each point. Returns whether the points had no z, or why they cannot be read.
+fn read_numbers(name: &str, text: &str, dimension: usize, numbers: &mut Vec<f64>) -> Result<bool, String> {
+    let is_separator = |c: char| c.is_whitespace() || (name == "coordinates" && c == ',');
+    let words = || text.split(is_separator).filter(|word| !word.is_empty());
+    let dimension = match name {
+        "pos" => words().take(4).count(),
+        "posList" => dimension,
+        "coordinates" => text.split_whitespace().next().map_or(3, |first| first.split(',').count()),
+        _ => 1,
+    };
+    let mut count = 0;
+    for word in words() {
+        cancel::tick(count);
+        numbers.push(word.parse().map_err(|_| format!("\"{}\" in a {name} is not a number", excerpt(word)))?);
+        count += 1;
+        if dimension == 2 && count % 2 == 0 {
+            numbers.push(0.0);
+        }
+    }
+    let has_points = matches!(name, "pos" | "posList" | "coordinates");
+    if has_points && !(matches!(dimension, 2 | 3) && count % dimension == 0) {
+        return Err(format!(
+            "a {name} has {count} numbers, which do not make points of {}",
+            dimension.clamp(2, 3)
+        ));
+    }
+    Ok(dimension == 2)
+}
+
+/// `tag` is the text of the root's start tag, with its namespaces.
+fn check_root(name: &str, tag: &str) -> Result<(), Problem> {
+    let version_after = |prefix: &str| {
+        let rests = tag.match_indices(prefix).map(|(start, _)| &tag[start + prefix.len()..]);
+        rests
+            .filter_map(|rest| rest.split(['"', '\'', '/', ' ']).next())
+            .find(|word| word.starts_with(|c: char| c.is_ascii_digit()))
+    };
+    let (format, version) = match name {
+        "CityModel" => {
+            ("CityGML", version_after("opengis.net/citygml/").filter(|v| !v.starts_with(['1', '2', '3'])))
+        }
+        "IndoorFeatures" => {
+            ("IndoorGML", version_after("opengis.net/indoorgml/").filter(|v| !v.starts_with('1')))
+        }
+        _ if class_of(name).is_some() || tag.contains("opengis.net/") && !tag.contains("opengis.net/kml") => {
+            return Ok(());
+        }
+        _ => {
+            return Err(Problem::unsupported(format!(
+                "XML with the root <{}> is not CityGML, IndoorGML or GML",
+                excerpt(name)
+            )));
+        }
+    };
+    version.map_or(Ok(()), |version| {
+        Err(Problem::unsupported(format!("{format} {} is not read", excerpt(version))))
+    })
+}
