@@ -44,7 +44,7 @@ CREATE FUNCTION st_validate_indoor(
     overlap_tol float8 DEFAULT NULL,
     complete boolean DEFAULT TRUE
 ) RETURNS TABLE (id text, other_id text, code int, name text, message text, location geometry)
-LANGUAGE c STABLE COST 1000000 ROWS 10 AS 'MODULE_PATHNAME';
+LANGUAGE c STABLE COST 100000 ROWS 10 AS 'MODULE_PATHNAME';
 
 COMMENT ON FUNCTION st_validate_indoor IS
 'The faults of cells `(id, geom, state_id)`, states `(id, geom, cell_id)` and transitions `(id, from_state, to_state)`. A NULL query leaves out the checks that need it.';

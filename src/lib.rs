@@ -5,6 +5,7 @@
 mod pg;
 
 mod cells;
+mod curves;
 mod documents;
 mod flats;
 mod indoor;
@@ -13,6 +14,7 @@ mod measures;
 mod relate;
 mod reports;
 mod rules;
+mod topology;
 mod validation;
 
 pgrx::pg_module_magic!();

@@ -33,3 +33,11 @@ SELECT expect(file, (SELECT count(*) FROM document_solids AS s WHERE s.file = e.
 SELECT expect('CityGML gets the verdicts of CityJSON', count(*) FILTER (WHERE gml.found = json.found) >= 1980, true)
 FROM document_solids AS gml JOIN document_solids AS json USING (id) WHERE gml.file = 'denhaag.gml.gz' AND json.file = 'denhaag.city.json.gz';
 SELECT expect('longitude and latitude', count(*) FILTER (WHERE found = '{}'), 17) FROM document_solids WHERE file LIKE 'plateau%';
+
+CREATE TABLE gem111 (curve jsonb);
+\copy gem111 FROM PROGRAM 'cat "$CORPUS/gem111.jsonl"'
+SELECT expect(curve ->> 'file', CASE curve ->> 'kind'
+    WHEN 'polyloop' THEN EXISTS (SELECT FROM st_validate_polyloop(line, (curve -> 'precision')::float8))
+    ELSE EXISTS (SELECT FROM st_validate_polyline(line, (curve -> 'precision')::float8, translate(curve ->> 'point_ids', '[]', '{}')::bigint[]))
+END, (curve -> 'fails')::boolean)
+FROM gem111, st_setsrid(st_geomfromgeojson(jsonb_build_object('type', 'LineString', 'coordinates', curve -> 'points')), 0) AS line;

@@ -19,6 +19,8 @@ pub mod cells;
 
 pub mod validate;
 
+pub mod topology;
+
 pub mod drawing;
 
 pub use error::{Error, Result};

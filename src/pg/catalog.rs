@@ -1,12 +1,13 @@
 //! What PostGIS knows about an SRID.
 
-use super::{Column, query};
+use super::query::with_catalog_path;
+use super::{Argument, Column, query};
 use pgrx::pg_sys;
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 use valid3d_core::Result;
 use valid3d_core::formats::crs_text;
-use valid3d_core::geometry::Crs;
+use valid3d_core::geometry::{Bounds, Crs, Vec3};
 
 /// Answers that hold for one statement of the client: long enough to ask once for a whole table, and short
 /// enough to see an SRID that a restore, or the user, has just defined.
@@ -67,4 +68,53 @@ pub fn crs_of(srid: i32) -> Result<Crs> {
         })?;
         Ok(crs)
     })
+}
+
+/// The box around the area that an SRID is meant for. PostGIS knows it from version 3.4.
+pub fn area_of_use(srid: i32) -> Result<Option<Bounds>> {
+    thread_local!(static CACHE: RefCell<StatementCache<Option<Bounds>>> = const { StatementCache::new() });
+    if srid == 0 {
+        return Ok(None);
+    }
+    StatementCache::get(&CACHE, srid, || {
+        let (postgis, is_geographic) = (postgis_schema()?, crs_of(srid)?.geographic.is_some());
+        let mut found = None;
+        with_catalog_path(|| {
+            let mut is_offered = false;
+            let sql = "SELECT oid FROM pg_proc WHERE proname = 'postgis_srs' AND pronamespace = (SELECT extnamespace FROM pg_extension WHERE extname = 'postgis')";
+            query(sql, "srid", [], |[]| {
+                is_offered = true;
+                Ok(())
+            })?;
+            if !is_offered {
+                return Ok(());
+            }
+            let sql = format!("{AREA_OF_USE} AND known.srid = {srid}");
+            query(&sql.replace("$postgis", &postgis), "srid", [Column::Geometry("area")], |[area]| {
+                let area = area.map(Argument::geometry).transpose()?.map(|area| area.bounds());
+                found = area
+                    .filter(|area| area.size().is_finite())
+                    .map(|area| unlimited_where_unknown(area, is_geographic));
+                Ok(())
+            })
+            .map(drop)
+        })?;
+        Ok(found)
+    })
+}
+
+/// The whole world limits nothing, and cannot be projected. Earth-centred axes have no such area.
+const AREA_OF_USE: &str = "\
+    SELECT $postgis.st_transform($postgis.st_segmentize($postgis.st_makeenvelope( \
+        west, south, CASE WHEN east < west THEN east + 360 ELSE east END, north, 4326), 0.25::float8), known.srid) AS area \
+    FROM $postgis.spatial_ref_sys AS known, $postgis.postgis_srs(known.auth_name::text, known.auth_srid::text) AS srs, \
+        $postgis.st_x(srs.point_sw) AS west, $postgis.st_y(srs.point_sw) AS south, \
+        $postgis.st_x(srs.point_ne) AS east, $postgis.st_y(srs.point_ne) AS north \
+    WHERE north - south < 175 AND north > south AND known.srtext !~ '^(GEOCCS|GEODCRS|VERT)'";
+
+/// Height has no limit, and neither has a longitude that goes round the antimeridian.
+fn unlimited_where_unknown(area: Bounds, is_geographic: bool) -> Bounds {
+    let wraps = is_geographic && (area.max.x > 180.0 || area.size().x > 350.0);
+    let slack = Vec3::new(if wraps { f64::INFINITY } else { 0.0 }, 0.0, f64::INFINITY);
+    Bounds { min: area.min - slack, max: area.max + slack }
 }

@@ -12,7 +12,7 @@ mod trigger;
 mod value;
 
 pub use call::Call;
-pub use catalog::crs_of;
+pub use catalog::{area_of_use, crs_of};
 pub use planner::simplify_for_shipping;
 pub use query::{Column, query};
 pub use rows::Rows;

@@ -45,13 +45,13 @@ impl Column {
 }
 
 /// Gives `on_row` the wanted columns of each row, NULL for an optional one that is missing.
-/// `argument` names the query in errors. An error must end the statement, which closes what is open here.
+/// Returns which of them there are. `argument` names the query in errors. An error must end the statement, which closes what is open here.
 pub fn query<const N: usize>(
     sql: &str,
     argument: &'static str,
     wanted: [Column; N],
     mut on_row: impl FnMut([Option<Argument>; N]) -> Result<()>,
-) -> Result<()> {
+) -> Result<[bool; N]> {
     // SAFETY: SPI is used in its documented order, and no datum outlives its batch.
     unsafe {
         // A read-only plan could still call a function that writes.
@@ -102,12 +102,23 @@ pub fn query<const N: usize>(
             pg_sys::PopActiveSnapshot();
         }
         pg_sys::AtEOXact_GUC(true, settings);
+        Ok(found.map(|column| column.is_some()))
     }
-    Ok(())
+}
+
+/// Runs `work` with a search path that the caller has no say in.
+pub(super) fn with_catalog_path<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
+    // SAFETY: the level is left again, here or by the rollback after an error.
+    unsafe {
+        let settings = set_locally(c"search_path", c"pg_catalog, pg_temp");
+        let result = work()?;
+        pg_sys::AtEOXact_GUC(true, settings);
+        Ok(result)
+    }
 }
 
 /// Changes a setting until `AtEOXact_GUC` gets the level that this returns.
-pub(super) unsafe fn set_locally(name: &CStr, value: &CStr) -> i32 {
+unsafe fn set_locally(name: &CStr, value: &CStr) -> i32 {
     let (context, source) = (pg_sys::GucContext::PGC_USERSET, pg_sys::GucSource::PGC_S_SESSION);
     unsafe {
         let level = pg_sys::NewGUCNestLevel();

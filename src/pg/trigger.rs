@@ -96,13 +96,11 @@ pub fn as_role<T>(role: u32, work: impl FnOnce() -> Result<T>) -> Result<T> {
         pg_sys::GetUserIdAndSecContext(&mut caller, &mut flags);
         let restrictions = pg_sys::SECURITY_LOCAL_USERID_CHANGE | pg_sys::SECURITY_NOFORCE_RLS;
         pg_sys::SetUserIdAndSecContext(Oid::from(role), flags | restrictions as i32);
-        let settings = super::query::set_locally(c"search_path", c"pg_catalog, pg_temp");
         pg_sys::PushActiveSnapshot(pg_sys::GetLatestSnapshot());
         pg_sys::SPI_connect();
-        let result = work()?;
+        let result = super::query::with_catalog_path(work)?;
         pg_sys::SPI_finish();
         pg_sys::PopActiveSnapshot();
-        pg_sys::AtEOXact_GUC(true, settings);
         pg_sys::SetUserIdAndSecContext(caller, flags);
         Ok(result)
     }

@@ -69,3 +69,29 @@ RETURN (
     ))))
     FROM generate_series(0, n - 1) AS i, generate_series(0, n - 1) AS j, generate_series(0, 1) AS half
 );
+
+-- Fills the tables nodes, edges, faces and volumes with a block of unit cubes. Volume 0 is the outside.
+-- The edge from node n along axis a, and the face at n across that axis, have the id 10n + a.
+CREATE PROCEDURE cube_grid(nx int, ny int, nz int)
+LANGUAGE plpgsql SET client_min_messages = warning AS $$
+BEGIN
+    DROP TABLE IF EXISTS corners, nodes, edges, faces, volumes;
+    CREATE TABLE corners AS
+    SELECT 1 + x + (nx + 1) * (y + (ny + 1) * z) AS id, ARRAY[x, y, z] AS at, ARRAY[x < nx, y < ny, z < nz] AS goes_on,
+        ARRAY[1, nx + 1, (nx + 1) * (ny + 1)] AS step, a, a % 3 + 1 AS b, (a + 1) % 3 + 1 AS c
+    FROM generate_series(0, nx) AS x, generate_series(0, ny) AS y, generate_series(0, nz) AS z, generate_series(1, 3) AS a;
+    CREATE TABLE nodes AS
+    SELECT id, st_makepoint(at[1], at[2], at[3]) AS geom, NULL::int AS in_face, NULL::int AS in_volume FROM corners WHERE a = 1;
+    CREATE TABLE edges AS
+    SELECT 10 * k.id + a AS id, st_makeline(s.geom, e.geom) AS geom, s.id AS start_node, e.id AS end_node, NULL::int AS in_volume
+    FROM corners AS k JOIN nodes AS s ON s.id = k.id JOIN nodes AS e ON e.id = k.id + step[a] WHERE goes_on[a];
+    CREATE TABLE faces AS
+    SELECT 10 * id + a AS id, ARRAY[10 * id + b, 10 * (id + step[b]) + c, -10 * (id + step[c]) - b, -10 * id - c] AS edges, false AS universal
+    FROM corners WHERE goes_on[b] AND goes_on[c];
+    CREATE TABLE volumes AS
+    SELECT owner AS id, array_agg(face) AS faces, owner = 0 AS universal
+    FROM corners, LATERAL (VALUES
+        (CASE WHEN goes_on[a] THEN id ELSE 0 END, -10 * id - a), (CASE WHEN at[a] > 0 THEN id - step[a] ELSE 0 END, 10 * id + a)
+    ) AS sides (owner, face)
+    WHERE goes_on[b] AND goes_on[c] GROUP BY owner;
+END $$;

@@ -168,6 +168,67 @@ codes! {
         "A vertex of a cell lies inside the convex hull of the others.",
         "Move the vertex outward, or split the cell.";
 
+    NoNodes = 840, "NO_NODES", "topology",
+        "A topology has no node. Level 0.",
+        "Give it one, or check the query.";
+    BrokenReference = 841, "BROKEN_REFERENCE", "topology",
+        "An id is used twice, or a reference is NULL or leads nowhere. Level 0.",
+        "Add what is missing, or correct the reference.";
+    EdgeOffNode = 842, "EDGE_OFF_NODE", "topology",
+        "An edge has no length, or does not start and end at its nodes. Level 0.",
+        "Move the end onto the node, or swap start_node and end_node.";
+    RingNotChained = 843, "RING_NOT_CHAINED", "topology",
+        "In a ring of a face, an edge does not start where the one before it ends. Level 0.",
+        "List the edges in order, with a minus for those walked backwards.";
+    CollocatedNodes = 844, "COLLOCATED_NODES", "topology",
+        "Two nodes are closer than snap. Level 1.",
+        "Merge them.";
+    EdgesMeet = 845, "EDGES_MEET", "topology",
+        "Edges meet away from a node that they share. Level 2.",
+        "Add a node there, and split the edges at it.";
+    NoFaces = 846, "NO_FACES", "topology",
+        "A topology has no face. Level 3.",
+        "Build its faces, or settle for level 2.";
+    FacesMeet = 847, "FACES_MEET", "topology",
+        "Faces meet away from the edges and nodes that they share. Level 3.",
+        "Split them where they meet, or add the missing hole.";
+    InvalidFace = 848, "INVALID_FACE", "topology",
+        "The rings of a face do not make a planar polygon. Level 3.",
+        "Split the face, correct its rings, or raise tol.";
+    EdgeFaceCount = 849, "EDGE_FACE_COUNT", "topology",
+        "An edge does not have a face on exactly two sides. Level 3 only.",
+        "List it in the rings of both its faces, the universal one too.";
+    UniversalFaceCount = 850, "UNIVERSAL_FACE_COUNT", "topology",
+        "Level 3 needs exactly one universal face, and level 5 none.",
+        "Mark the outside, and nothing else, as universal.";
+    WrongInFace = 851, "WRONG_IN_FACE", "topology",
+        "The in_face of a node is not the face that it lies inside. Level 3.",
+        "Set it to that face, or to NULL for a node on edges.";
+    FacesNotPartition = 852, "FACES_NOT_PARTITION", "topology",
+        "The faces leave a gap, or an edge lies outside the face that has it on both sides. Level 3 only.",
+        "Make the gap a face, or give the edge to the face that it lies in.";
+    NotThreeDimensional = 853, "NOT_THREE_DIMENSIONAL", "topology",
+        "A node or an edge has no Z. Level 4.",
+        "Give every geometry Z values.";
+    NoEdgeOfThreeFaces = 854, "NO_EDGE_OF_THREE_FACES", "topology",
+        "No edge bounds more than two faces. Level 4 only.",
+        "Ask for level 3 or 5.";
+    UniversalVolumeCount = 855, "UNIVERSAL_VOLUME_COUNT", "topology",
+        "There is not exactly one universal volume. Level 5.",
+        "Give the outside a volume, and mark nothing else as universal.";
+    FaceVolumeCount = 856, "FACE_VOLUME_COUNT", "topology",
+        "A face does not have exactly one volume on each side. Level 5.",
+        "List it once as it is, and once with a minus.";
+    VolumeShellNotClosed = 857, "VOLUME_SHELL_NOT_CLOSED", "topology",
+        "A volume has no shell, or one that is open or wound inconsistently. Level 5.",
+        "Give each shell one row with all its faces, and check their signs.";
+    VolumesNotPartition = 858, "VOLUMES_NOT_PARTITION", "topology",
+        "Volumes overlap, or leave an enclosed gap to the universal one. Level 5.",
+        "Add the missing inner shell, or make the gap a volume.";
+    WrongInVolume = 859, "WRONG_IN_VOLUME", "topology",
+        "The in_volume of a node or edge is not the volume that it lies inside. Level 5.",
+        "Set it to that volume, or to NULL on a face; split an edge that crosses a face.";
+
     InvalidInputFile = 901, "INVALID_INPUT_FILE", "input",
         "A document, or a feature in it, is broken.",
         "Mend it at the place that the message names, and check it against its schema.";

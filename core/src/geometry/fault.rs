@@ -72,6 +72,8 @@ pub struct Fault {
     pub evidence: Option<Shape>,
     /// Where the data has ids: that of what is at fault, and of the other one of a pair.
     pub subjects: [Option<String>; 2],
+    /// In a topology, what the first subject is: a node, an edge and so on.
+    pub kind: Option<&'static str>,
 }
 
 impl Fault {
@@ -84,6 +86,7 @@ impl Fault {
             location: None,
             evidence: None,
             subjects: [None, None],
+            kind: None,
         }
     }
 

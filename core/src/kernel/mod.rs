@@ -10,6 +10,7 @@ pub mod intersect;
 pub mod lattice;
 pub mod mesh;
 pub mod plane;
+pub mod polylines;
 pub mod predicates;
 pub mod radial;
 pub mod snap;

@@ -1,5 +1,6 @@
 //! Coordinates by themselves: 801 and 802.
 
+use super::curve::of_member;
 use crate::cancel;
 use crate::geometry::{Bounds, Code, Crs, Fault, Flow, Geometry, Position, Report, Shape, Vec3, number};
 use crate::limits::MAX_COORDINATE;
@@ -20,6 +21,10 @@ impl Range {
 
     pub fn given(bounds: Bounds) -> Range {
         Range { bounds, name: "the bounds" }
+    }
+
+    pub fn of_use(bounds: Bounds) -> Range {
+        Range { bounds, name: "the area of use of its coordinate system" }
     }
 
     /// What the axes of a geographic CRS allow. A longitude past 180 degrees can still be measured, so it is
@@ -85,7 +90,6 @@ pub fn check(shape: &Shape, crs: &Crs, ranges: &[Range], at: Position, report: &
         }
         Ok(())
     };
-    let of_member = |index: usize| if at.part.is_none() { at.part(index) } else { at };
     match shape {
         Shape::Surface(_, faces) => (0..faces.len()).try_for_each(|face| {
             faces.rings(face).enumerate().try_for_each(|(ring, run)| check_run(run, at.face(face).ring(ring)))
@@ -93,9 +97,9 @@ pub fn check(shape: &Shape, crs: &Crs, ranges: &[Range], at: Position, report: &
         Shape::MultiPoint(points) => points
             .iter()
             .enumerate()
-            .try_for_each(|(index, point)| check_run(point.as_slice(), of_member(index))),
+            .try_for_each(|(index, point)| check_run(point.as_slice(), of_member(at, index))),
         Shape::MultiLine(lines) => {
-            lines.iter().enumerate().try_for_each(|(index, line)| check_run(line, of_member(index)))
+            lines.iter().enumerate().try_for_each(|(index, line)| check_run(line, of_member(at, index)))
         }
         _ => shape.point_runs().try_for_each(|run| check_run(run, at)),
     }

@@ -51,6 +51,17 @@ pub fn check(
     Ok(())
 }
 
+/// [`check`] for one list of faces, without kept buffers.
+pub fn tessellate(
+    faces: &Faces,
+    tolerances: &Tolerances,
+    locate: impl Fn(usize) -> Position,
+    tessellation: &mut Tessellation,
+    report: &mut Report,
+) -> Flow {
+    check(&[faces], tolerances, |_, face| locate(face), (tessellation, &mut Triangulator::default()), report)
+}
+
 /// Faces as evidence.
 pub fn outline(mesh: &Mesh, faces: impl IntoIterator<Item = usize>) -> Shape {
     Shape::Surface(SurfaceKind::MultiPolygon, mesh.extract(faces))

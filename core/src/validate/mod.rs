@@ -3,8 +3,10 @@
 mod cell;
 mod composite;
 mod coordinates;
+mod curve;
 mod document;
 mod faces;
+pub mod gem111;
 mod indoor;
 mod orientation;
 pub mod planarity;
@@ -15,4 +17,5 @@ mod solid;
 mod validator;
 mod voids;
 
+pub(crate) use faces::tessellate;
 pub use validator::{Options, Part, Validator, Voids};

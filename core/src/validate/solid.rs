@@ -112,7 +112,8 @@ impl Workspace {
         Body::new(vec![shell(exterior)], voids.iter().map(shell).collect())
     }
 
-    fn check_sources(
+    /// Checks faces, and tells whether all are sound.
+    pub fn check_sources(
         &mut self,
         sources: &[&Faces],
         tolerances: &Tolerances,

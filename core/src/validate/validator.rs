@@ -1,9 +1,9 @@
 //! The entry to validation: takes a value apart and hands each member to the checks for its primitive.
 
-use super::cell;
 use super::composite::{self, Member};
 use super::coordinates::{self, Range};
 use super::solid::Workspace;
+use super::{cell, curve};
 use crate::geometry::{
     Bounds, Code, Crs, Faces, Fault, Flow, Geometry, LocalFrame, Position, Primitive, Report, Shape,
     Tolerances,
@@ -60,6 +60,29 @@ impl Validator {
         self.run(options, frame).value(geometry, voids, None, report)
     }
 
+    /// The first stage alone. `area_of_use` is a further limit on x and y.
+    pub fn validate_coordinates(
+        &mut self,
+        geometry: &Geometry,
+        area_of_use: Option<Bounds>,
+        options: &Options,
+        report: &mut Report,
+    ) -> Flow {
+        let mut run = self.run(options, LocalFrame::around(&Crs::METRES, []));
+        run.ranges.extend(area_of_use.map(Range::of_use));
+        if geometry.is_empty() {
+            return report.add(|| empty(geometry));
+        }
+        geometry.members.iter().enumerate().try_for_each(|(index, shape)| {
+            let primitive = if shape.as_solid().is_some() {
+                Primitive::MultiSurface
+            } else {
+                Primitive::natural_for(shape)
+            };
+            run.admit(shape, geometry.has_z, primitive, of_member(geometry, index), report)
+        })
+    }
+
     /// Validates each part, and reports 601 for the pairs of valid parts that overlap.
     pub fn validate_parts(&mut self, parts: &[Part], options: &Options, report: &mut Report) -> Flow {
         let frame = LocalFrame::around(&options.crs, parts.iter().map(|part| part.geometry));
@@ -107,6 +130,14 @@ impl Validator {
     }
 }
 
+fn empty(geometry: &Geometry) -> Fault {
+    Fault::new(Code::EmptyPrimitive, Position::default(), format!("the {} is empty", geometry.type_name()))
+}
+
+fn of_member(geometry: &Geometry, index: usize) -> Position {
+    if geometry.is_collection { Position::default().part(index) } else { Position::default() }
+}
+
 struct Run<'a> {
     workspace: &'a mut Workspace,
     options: &'a Options,
@@ -124,8 +155,7 @@ impl Run<'_> {
         report: &mut Report,
     ) -> Flow {
         if geometry.is_empty() {
-            let message = format!("the {} is empty", geometry.type_name());
-            return report.add(|| Fault::new(Code::EmptyPrimitive, Position::default(), message));
+            return report.add(|| empty(geometry));
         }
         if self.options.primitive == Some(Primitive::CompositeSurface) && geometry.members.len() > 1 {
             return self.joined_surface(geometry, report);
@@ -133,8 +163,7 @@ impl Run<'_> {
         let is_composite = self.options.primitive == Some(Primitive::CompositeSolid);
         let (mut members, mut are_valid) = (Vec::new(), true);
         for (index, shape) in geometry.members.iter().enumerate() {
-            let at =
-                if geometry.is_collection { Position::default().part(index) } else { Position::default() };
+            let at = of_member(geometry, index);
             let primitive = self.options.primitive.unwrap_or_else(|| Primitive::natural_for(shape));
             let own_voids = voids.map(|voids| voids.get(index).map_or(&[][..], Vec::as_slice));
             let is_valid = report
@@ -218,7 +247,15 @@ impl Run<'_> {
                 let shells = [faces].into_iter().chain(local_voids.iter().filter_map(|void| void.as_solid()));
                 workspace.check_solid(&shells.collect::<Vec<_>>(), false, tolerances, at, report)
             }
-            _ => Ok(()),
+            (Shape::Line(points), Primitive::Ring) => {
+                curve::check_ring(points, tolerances, at, workspace, report)
+            }
+            (Shape::Line(points), _) => curve::check_curve(points, tolerances.snap, at, report),
+            (Shape::MultiLine(lines), _) => (lines.iter().enumerate()).try_for_each(|(index, line)| {
+                curve::check_curve(line, tolerances.snap, curve::of_member(at, index), report)
+            }),
+            (Shape::MultiPoint(points), _) => curve::check_points(points, at, report),
+            (Shape::Point(_) | Shape::Curved(_), _) => Ok(()),
         })
     }
 

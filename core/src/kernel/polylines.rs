@@ -1,0 +1,69 @@
+//! Where lines over snapped vertices meet themselves or each other, in 3D and within a distance.
+
+use super::distance::{nearest_between_segments, nearest_on_segment};
+use super::intersect::segments_meet;
+use super::mesh::Triangle;
+use super::tree::TriangleTree;
+use crate::geometry::{Flow, Vec3};
+
+/// A segment of a line, by the line's index and its own.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Segment {
+    pub line: usize,
+    pub index: usize,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Meeting {
+    pub segments: [Segment; 2],
+    pub ends: [[Vec3; 2]; 2],
+    pub point: Vec3,
+    pub distance: f64,
+}
+
+/// Visits the pairs of segments that are closer than `contact`, or that touch. Segments may share the vertex
+/// where one follows the other, or where both end their lines. No line repeats a vertex at once.
+pub fn meetings(
+    points: &[Vec3],
+    lines: &[&[u32]],
+    contact: f64,
+    mut visit: impl FnMut(Meeting) -> Flow,
+) -> Flow {
+    let all = lines
+        .iter()
+        .enumerate()
+        .flat_map(|(line, vertices)| (1..vertices.len()).map(move |end| Segment { line, index: end - 1 }));
+    let segments: Vec<Segment> = all.collect();
+    let vertex = |segment: Segment, end: usize| lines[segment.line][segment.index + end];
+    let item = |(id, &segment): (usize, &Segment)| {
+        Triangle::segment(vertex(segment, 0) as usize, vertex(segment, 1) as usize, id)
+    };
+    let tree = TriangleTree::new(points.to_vec(), segments.iter().enumerate().map(item).collect());
+    let is_line_end =
+        |segment: Segment, end: usize| [0, lines[segment.line].len() - 1].contains(&(segment.index + end));
+    tree.near_pairs(None, contact, |a, b| {
+        let (a, b) = (segments[a], segments[b]);
+        let ends = [a, b].map(|segment| [0, 1].map(|end| points[vertex(segment, end) as usize]));
+        let is_joint = |&[i, j]: &[usize; 2]| {
+            let follows = a.line == b.line && a.index + i == b.index + j;
+            vertex(a, i) == vertex(b, j) && (follows || (is_line_end(a, i) && is_line_end(b, j)))
+        };
+        let meeting = |first: [Vec3; 2], second: [Vec3; 2], [point, nearest]: [Vec3; 2]| {
+            let distance = point.distance(nearest);
+            (distance < contact || segments_meet(first, second)).then_some(Meeting {
+                segments: [a, b],
+                ends,
+                point,
+                distance,
+            })
+        };
+        let found = match [[1, 0], [0, 1], [0, 0], [1, 1]].into_iter().find(is_joint) {
+            // From a joint, they can only meet again by one running back along the other.
+            Some([i, j]) => [(ends[0][1 - i], ends[1]), (ends[1][1 - j], ends[0])]
+                .into_iter()
+                .find_map(|(far, other)| meeting([far; 2], other, [far, nearest_on_segment(far, other)])),
+            None => meeting(ends[0], ends[1], nearest_between_segments(ends[0], ends[1])),
+        };
+        found.map_or(Ok(()), &mut visit)
+    })
+}

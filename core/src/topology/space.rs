@@ -1,0 +1,128 @@
+//! The regions that faces divide space into, whatever the volumes claim.
+//!
+//! Going round an edge, each face sees the next across a wedge of one region. That joins the sides of faces
+//! into shells. A shell of positive volume is the outside of a region, and any other is a cavity in one.
+
+use super::surfaces::Surfaces;
+use crate::cancel;
+use crate::geometry::{Bounds, Vec3};
+use crate::kernel::tree::BoxTree;
+use crate::kernel::union_find::UnionFind;
+use crate::relate::{Shell, Side};
+use std::cell::OnceCell;
+
+struct Enclosure {
+    /// The surfaces that have the region on one side only.
+    walls: Vec<usize>,
+    volume: f64,
+    shell: OnceCell<Shell>,
+}
+
+/// A region is the index of an enclosure, or `None` for the unbounded one.
+pub struct Space<'a> {
+    surfaces: &'a Surfaces<'a>,
+    enclosures: Vec<Enclosure>,
+    boxes: BoxTree,
+    /// Behind surface `s` at `2s`, and where its normal points at `2s + 1`.
+    pub region_of_side: Vec<Option<usize>>,
+}
+
+impl<'a> Space<'a> {
+    pub fn new(surfaces: &'a Surfaces<'a>) -> Space<'a> {
+        let mesh = &surfaces.tessellation.mesh;
+        let centre = |surface: usize| {
+            Vec3::mean(surfaces.tessellation.triangles_of(surface)[0].corners(mesh.positions()))
+        };
+        let mut shells = join_sides(surfaces);
+        let (mut enclosures, mut cavities) = (Vec::new(), Vec::new());
+        let mut region_of_side = vec![None; 2 * surfaces.list.len()];
+        for sides in shells.groups() {
+            cancel::poll();
+            let walls: Vec<usize> =
+                sides.iter().copied().filter(|&side| shells.find(side) != shells.find(side ^ 1)).collect();
+            let cone = |&side: &usize| {
+                let area = surfaces.list[side / 2].area;
+                (centre(side / 2) - centre(sides[0] / 2)).dot(if side % 2 == 0 { area } else { -area })
+            };
+            let volume = walls.iter().map(cone).sum::<f64>() / 3.0;
+            if volume > 0.0 {
+                sides.iter().for_each(|&side| region_of_side[side] = Some(enclosures.len()));
+                enclosures.push(Enclosure {
+                    walls: walls.iter().map(|side| side / 2).collect(),
+                    volume,
+                    shell: OnceCell::new(),
+                });
+            } else {
+                cavities.push(sides);
+            }
+        }
+        let bounds = |enclosure: &Enclosure| {
+            Bounds::of(enclosure.walls.iter().flat_map(|&wall| mesh.face(wall)).map(|&v| mesh.position(v)))
+        };
+        let mut space = Space {
+            surfaces,
+            boxes: BoxTree::new(enclosures.iter().map(bounds)),
+            enclosures,
+            region_of_side,
+        };
+        for sides in cavities {
+            let wall = sides[0] / 2;
+            let region = space
+                .smallest_around(centre(wall), |enclosure| enclosure.walls.binary_search(&wall).is_err());
+            sides.iter().for_each(|&side| space.region_of_side[side] = region);
+        }
+        space
+    }
+
+    /// For a point that is on no face.
+    pub fn region_at(&self, point: Vec3) -> Option<usize> {
+        self.smallest_around(point, |_| true)
+    }
+
+    pub fn region_count(&self) -> usize {
+        self.enclosures.len()
+    }
+
+    fn smallest_around(&self, point: Vec3, is_eligible: impl Fn(&Enclosure) -> bool) -> Option<usize> {
+        let mut around = self.boxes.within(&Bounds::at(point));
+        cancel::sort_by(&mut around, |&a, &b| {
+            self.enclosures[a].volume.total_cmp(&self.enclosures[b].volume)
+        });
+        around.into_iter().find(|&index| {
+            let enclosure = &self.enclosures[index];
+            let shell =
+                || enclosure.shell.get_or_init(|| Shell::new(&self.surfaces.tessellation, &enclosure.walls));
+            is_eligible(enclosure) && shell().side_of(point) == Side::Inside
+        })
+    }
+}
+
+fn join_sides(surfaces: &Surfaces) -> UnionFind {
+    let graph = surfaces.graph;
+    // Each face at each edge: its angle around the edge, and its side that looks counterclockwise.
+    let mut flaps: Vec<(usize, f64, usize)> = Vec::new();
+    for (index, surface) in surfaces.list.iter().enumerate() {
+        cancel::poll();
+        for step in &surface.sides {
+            let along =
+                graph.segments(step.index).find_map(|[from, to]| (to - from).unit()).unwrap_or(Vec3::AXES[0]);
+            let (u, v) = along.perpendiculars();
+            let inward = surface.area.cross(if step.is_reversed { -along } else { along });
+            flaps.push((
+                step.index,
+                inward.dot(v).atan2(inward.dot(u)),
+                2 * index + usize::from(!step.is_reversed),
+            ));
+        }
+    }
+    cancel::sort_by(&mut flaps, |a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
+    let mut sides = UnionFind::new(2 * surfaces.list.len());
+    for around in flaps.chunk_by(|a, b| a.0 == b.0) {
+        cancel::poll();
+        around
+            .iter()
+            .zip(around.iter().cycle().skip(1))
+            .for_each(|(flap, next)| _ = sides.join(flap.2, next.2 ^ 1));
+    }
+    sides
+}

@@ -1,0 +1,204 @@
+//! The topology levels of SEDRIS.
+
+use crate::input::{self, OneSystem, required_id};
+use crate::pg::Column::{Geometry, Optional, Required};
+use crate::pg::{Argument, Call, Value, query};
+use crate::validation::location_value;
+use valid3d_core::geometry::{Report, ToleranceArguments};
+use valid3d_core::topology::{self, ENUMERANTS, Edge, Link, Network, Node, Part, WingedEdge};
+use valid3d_core::{Error, Result};
+
+fn number(value: Argument, name: &'static str) -> Result<i64> {
+    value.whole_number().ok_or_else(|| {
+        Error::argument(name, format!("returned \"{}\" where an id must be a whole number", value.text()))
+    })
+}
+
+fn reference(value: Option<Argument>, name: &'static str) -> Result<Option<i64>> {
+    value.map(|value| number(value, name)).transpose()
+}
+
+fn link(value: Option<Argument>, name: &'static str) -> Result<Link> {
+    Ok(reference(value, name)?.map_or(Link::Nothing, Link::To))
+}
+
+#[derive(Default)]
+struct Reader {
+    network: Network,
+    system: OneSystem,
+}
+
+impl Reader {
+    fn read_nodes(&mut self, sql: &str) -> Result<()> {
+        const NAME: &str = "nodes_sql";
+        let columns = [Required("id"), Geometry("geom"), Optional("in_face"), Optional("in_volume")];
+        let [.., has_face, has_volume] = query(sql, NAME, columns, |[id, geom, in_face, in_volume]| {
+            let id = number(required_id(id, NAME)?, NAME)?;
+            let geometry = self.system.read(geom, NAME, || format!("node {id}"))?;
+            self.network.nodes.push(Node {
+                id,
+                geometry,
+                in_face: link(in_face, NAME)?,
+                in_volume: link(in_volume, NAME)?,
+            });
+            Ok(())
+        })?;
+        self.network.nodes.iter_mut().filter(|_| !has_face).for_each(|node| node.in_face = Link::Unstated);
+        self.network
+            .nodes
+            .iter_mut()
+            .filter(|_| !has_volume)
+            .for_each(|node| node.in_volume = Link::Unstated);
+        Ok(())
+    }
+
+    fn read_edges(&mut self, sql: &str) -> Result<()> {
+        const NAME: &str = "edges_sql";
+        let columns = [
+            Required("id"),
+            Geometry("geom"),
+            Required("start_node"),
+            Required("end_node"),
+            Optional("in_volume"),
+        ];
+        let [.., has_volume] = query(sql, NAME, columns, |[id, geom, start, end, in_volume]| {
+            let id = number(required_id(id, NAME)?, NAME)?;
+            let geometry = self.system.read(geom, NAME, || format!("edge {id}"))?;
+            let nodes = [reference(start, NAME)?, reference(end, NAME)?];
+            self.network.edges.push(Edge { id, geometry, nodes, in_volume: link(in_volume, NAME)? });
+            Ok(())
+        })?;
+        self.network
+            .edges
+            .iter_mut()
+            .filter(|_| !has_volume)
+            .for_each(|edge| edge.in_volume = Link::Unstated);
+        Ok(())
+    }
+
+    /// The four queries, from argument `first` on.
+    fn of_call(call: &Call, first: usize) -> Result<Reader> {
+        let mut reader = Reader::default();
+        call.text(first).map(|sql| reader.read_nodes(&sql)).transpose()?;
+        call.text(first + 1).map(|sql| reader.read_edges(&sql)).transpose()?;
+        reader.network.rings =
+            call.text(first + 2).map(|sql| read_parts(&sql, "faces_sql", "edges")).transpose()?;
+        reader.network.shells =
+            call.text(first + 3).map(|sql| read_parts(&sql, "volumes_sql", "faces")).transpose()?;
+        Ok(reader)
+    }
+
+    fn of_postgis_topology(name: &str) -> Result<Reader> {
+        let schema = format!("\"{}\"", name.replace('"', "\"\""));
+        let table = format!("{schema}.edge_data").replace('\\', "\\\\").replace('\'', "''");
+        query(
+            &format!("SELECT pg_catalog.to_regclass(E'{table}') AS found"),
+            "topology",
+            [Required("found")],
+            |[found]| {
+                found.map(drop).ok_or_else(|| {
+                    Error::argument(
+                        "topology",
+                        format!("names no PostGIS topology: there is no {schema}.edge_data"),
+                    )
+                })
+            },
+        )?;
+        let (mut reader, mut edges, mut faces) = (Reader::default(), Vec::new(), Vec::new());
+        reader.read_nodes(&format!(
+            "SELECT node_id AS id, geom, containing_face AS in_face FROM {schema}.node"
+        ))?;
+        reader.read_edges(&format!(
+            "SELECT edge_id AS id, geom, start_node, end_node FROM {schema}.edge_data"
+        ))?;
+        let columns = ["edge_id", "left_face", "right_face", "next_left_edge", "next_right_edge"];
+        query(
+            &format!("SELECT {} FROM {schema}.edge_data", columns.join(", ")),
+            "topology",
+            columns.map(Required),
+            |row| {
+                let [id, left, right, next_left, next_right] =
+                    row.map(|value| value.and_then(Argument::whole_number));
+                edges.extend(id.map(|id| WingedEdge {
+                    id,
+                    faces: [left, right],
+                    next: [next_left, next_right],
+                }));
+                Ok(())
+            },
+        )?;
+        query(&format!("SELECT face_id FROM {schema}.face"), "topology", [Required("face_id")], |[id]| {
+            faces.extend(reference(id, "topology")?);
+            Ok(())
+        })?;
+        reader.network.rings = Some(topology::rings_of(&edges, &faces));
+        Ok(reader)
+    }
+
+    /// A `valid3d_level`.
+    fn level(mut self, tolerances: &ToleranceArguments) -> Result<Value> {
+        let (tolerances, _) = input::measurable(&mut self.network.geometries_mut(), tolerances)?;
+        let level = topology::level(&self.network, &tolerances);
+        let number = level.map(|level| level as i32);
+        Ok(Value::Record(vec![
+            number.into(),
+            level.map(|level| ENUMERANTS[level]).into(),
+            number.map(|level| level + 1).into(),
+        ]))
+    }
+}
+
+fn read_parts(sql: &str, name: &'static str, members: &'static str) -> Result<Vec<Part>> {
+    let mut parts = Vec::new();
+    query(
+        sql,
+        name,
+        [Required("id"), Required(members), Optional("universal")],
+        |[id, listed, universal]| {
+            let not_array = || Error::argument(name, format!("must return \"{members}\" as an array"));
+            let listed =
+                listed.map(|listed| listed.elements().ok_or_else(not_array)).transpose()?.unwrap_or_default();
+            let is_universal = match universal.map(Argument::text).as_deref() {
+                Some("t") => true,
+                Some("f") | None => false,
+                Some(_) => return Err(Error::argument(name, "must return \"universal\" as a boolean")),
+            };
+            let members = listed.into_iter().map(|member| reference(member, name)).collect::<Result<_>>()?;
+            parts.push(Part { id: number(required_id(id, name)?, name)?, members, is_universal });
+            Ok(())
+        },
+    )?;
+    Ok(parts)
+}
+
+fn snap_and_tol(call: &Call, first: usize) -> Result<ToleranceArguments> {
+    ToleranceArguments { snap: call.float(first), tol: call.float(first + 1), ..Default::default() }.checked()
+}
+
+sql_function! {
+    fn st_topology_level(call) {
+        let tolerances = snap_and_tol(call, 4)?;
+        Reader::of_call(call, 0)?.level(&tolerances)
+    }
+
+    fn st_postgis_topology_level(call) {
+        let tolerances = snap_and_tol(call, 1)?;
+        call.text(0).map_or(Ok(Value::Null), |name| Reader::of_postgis_topology(&name)?.level(&tolerances))
+    }
+
+    fn st_validate_topology(call) {
+        let level = call.get(0).and_then(|level| usize::try_from(level.integer()).ok()).filter(|&level| level < ENUMERANTS.len());
+        let (level, tolerances) = (level.ok_or_else(|| Error::argument("level", "must be from 0 to 5"))?, snap_and_tol(call, 5)?);
+        call.rows(|rows| {
+            let (Reader { mut network, system }, mut report) = (Reader::of_call(call, 1)?, Report::all());
+            let (tolerances, frame) = input::measurable(&mut network.geometries_mut(), &tolerances)?;
+            _ = report.in_frame(&frame, |report| topology::validate(&network, level, &tolerances, report));
+            for fault in report.into_faults() {
+                let location = location_value(&fault, system.srid());
+                let [id, other_id] = fault.subjects.map(|id| id.and_then(|id| id.parse::<i64>().ok()).into());
+                rows.push([fault.code.number().into(), fault.code.name().into(), fault.kind.into(), id, other_id, fault.message.into(), location]);
+            }
+            Ok(())
+        })
+    }
+}

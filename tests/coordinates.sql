@@ -1,0 +1,45 @@
+-- Coordinate systems: metres everywhere, and 802.
+
+-- A box of 10 by 20 by 5 metres, with its corner at a place.
+CREATE FUNCTION box_at(lon float8, lat float8, srid int, solid geometry DEFAULT cuboid(0, 0, 0, 10, 20, 5)) RETURNS geometry LANGUAGE sql
+RETURN st_setsrid(st_transform(solid, format('+proj=aeqd +lon_0=%s +lat_0=%s +ellps=GRS80', lon, lat), '+proj=longlat +ellps=GRS80'), srid);
+CREATE TABLE places AS SELECT * FROM (VALUES (139.7, 35.3, 6697), (5, 52, 4979), (179.99995, -17, 4326), (30, 89.99995, 4326), (0, -90, 4326)) AS p (lon, lat, srid);
+SELECT expect(place, codes(box), '{}'), expect_near(place, st_solid_volume(box), 1000, 0.01), expect_near(place, st_solid_area(box), 700, 0.01),
+    expect_near(place, st_cell_volume(box), 1000, 0.01), expect(place, st_is_planar(box, 1e-6) AND st_is_watertight(box) AND st_is_convex(box), true),
+    expect(place, st_solids_adjacent(box, box_at(lon, lat, srid, cuboid(10, 5, 0, 15, 9, 3))), true),
+    expect(place, st_solids_overlap(box, box_at(lon, lat, srid, cuboid(9.9, 5, 0, 15, 9, 3))), true),
+    expect(place, st_solid_contains(box, box_at(lon, lat, srid, 'POINT Z (10.01 1 1)')), false),
+    expect(place, st_numpatches(st_make_convex_polyhedron(st_cell_vertices(box))), 6),
+    expect_near(place, st_solid_area(st_solid_section(box, st_make_plane_by_vector(box_at(lon, lat, srid, 'POINT Z (1 1 1)'), '{0,0,1}'))), 200, 0.01)
+FROM places, box_at(lon, lat, srid) AS box, concat_ws(' ', lon, lat) AS place;
+SELECT expect('in metres', code, 102), expect_near('in metres', measure, 0.0005, 1e-7), expect('the SRID is kept', st_srid(location), srid),
+    expect_near('back in degrees', st_distance(st_setsrid(location, 4326)::geography, box_at(lon, lat, 4326, 'POINT Z (10 0 0)')::geography), 0, 1e-6)
+FROM places, st_validate_3d(box_at(lon, lat, srid, 'POLYGON Z ((0 0 0,10 0 0,10 0.0005 0,10 10 0,0 0 0))'));
+
+SELECT expect('1 mm is 0.00328 feet', codes(st_setsrid(thin, 2263)), '{102}'), expect('but not in metres', codes(st_setsrid(thin, 28992)), '{}'),
+    expect('an unknown SRID is metres', codes(st_setsrid(thin, 912345)), '{}'), expect('snap is in feet', codes(st_setsrid(thin, 2263), snap => 0.002), '{}')
+FROM cuboid(0, 0, 0, 0.003, 5, 5) AS thin;
+INSERT INTO spatial_ref_sys (srid, srtext, proj4text) VALUES
+    (912345, NULL, '+proj=tmerc +units=us-ft'), (912346, NULL, '+proj=tmerc +units=m +vunits=ft'),
+    (912347, 'PROJCRS["x",BASEGEOGCRS["y",DATUM["z",ELLIPSOID["e",6378137,298.25,LENGTHUNIT["metre",1]]]],CS[Cartesian,2],AXIS["E",east,LENGTHUNIT["foot",0.3048]]]', NULL);
+SELECT expect('an SRID that was just defined', codes(st_setsrid(cuboid(0, 0, 0, 0.003, 5, 5), 912345)), '{102}'),
+    expect('WKT 2', codes(st_setsrid(cuboid(0, 0, 0, 0.003, 5, 5), 912347)), '{102}'),
+    expect_near('heights in another unit', st_solid_volume(st_setsrid(cube(0, 1), 912346)), 0.3048);
+
+SELECT expect('swapped', code || ' ' || message, '802 the point is outside the range of longitude and latitude: latitude is 139.7, and must be from -90 to 90; longitude and latitude look swapped')
+FROM st_validate_3d('SRID=6697;POINT Z (35.3 139.7 5)');
+SELECT expect_rows('not swapped', $$SELECT code, measure, message LIKE '%swapped' FROM st_validate_coordinates('SRID=4326;LINESTRING Z (181 0 0,0 0 0,100 95 0)')$$, '(802,1,f) (802,5,f)');
+SELECT expect_rows('bounds', $$SELECT code, part, measure, st_astext(location) FROM st_validate_coordinates('MULTIPOINT Z (1 1 1,1 1 3.5)', 'BOX3D(0 0 0,1 1 3)')$$, '(802,2,0.5,"POINT Z (1 1 3.5)")');
+SELECT expect_rows('its own extent', 'SELECT code FROM placed(cube(0, 0.1)) AS solid, st_validate_coordinates(solid, box3d(solid))', '');
+SELECT expect_rows('not finite', $$SELECT code, location FROM st_validate_coordinates(st_makepoint(0, 'Infinity', 0))$$, '(801,)');
+
+-- Before PostGIS 3.4 there is no area of use, so a stand-in with the same columns gives one.
+SELECT $sql$
+CREATE FUNCTION postgis_srs(auth_name text, auth_srid text) RETURNS TABLE (point_sw geometry, point_ne geometry) LANGUAGE sql AS $$
+    SELECT public.st_point(w, s), public.st_point(e, n) FROM (VALUES ('28992', 3.2, 50.75, 7.22, 53.7), ('4326', -180, -90, 180, 90),
+        ('4269', 167.65, 14.92, -40.73, 86.45)) AS known (code, w, s, e, n) WHERE code = auth_srid $$
+$sql$ WHERE to_regproc('postgis_srs') IS NULL \gexec
+SELECT expect(point, ARRAY(SELECT code FROM st_validate_coordinates(point::geometry) WHERE message LIKE '%area of use%'), expected::int[]) FROM (VALUES
+    ('SRID=28992;POINT Z (155000 463000 9)', '{}'), ('SRID=28992;POINT Z (463000 155000 9)', '{802}'), ('SRID=4326;POINT Z (-179 -89 0)', '{}'),
+    ('SRID=4269;POINT Z (-100 40 0)', '{}'), ('SRID=4269;POINT Z (175 52 0)', '{}'), ('SRID=4269;POINT Z (40 -80 0)', '{802}')
+) AS cases (point, expected);
