@@ -122,7 +122,7 @@ fn the_tree_misses_no_conflict_among_long_thin_triangles() {
             .flat_map(|(i, b)| tree.triangles[..i].iter().filter_map(|a| conflict(a, b)));
         let mut found = BTreeSet::new();
         _ = tree.suspect_pairs(|a, b| {
-            found.extend(conflict(a, b));
+            found.extend(conflict(&tree.triangles[a], &tree.triangles[b]));
             Ok(())
         });
         assert!(!found.is_empty() && found == all.collect());

@@ -1,7 +1,7 @@
 //! Exact tests of whether closed segments and triangles meet.
 
 use super::mesh::Triangle;
-use super::predicates::{Sign, orient2d, orient3d, view_axis};
+use super::predicates::{Sign, orient2d, orient3d, sign, view_axis};
 use crate::geometry::{Bounds, Vec3};
 
 /// For coplanar segments, seen along an axis that their plane does not contain.
@@ -57,6 +57,18 @@ pub fn side_of([a, b, c]: [Vec3; 3], point: Vec3) -> Sign {
 #[inline]
 pub fn all_on_one_side([a, b, c]: [Sign; 3]) -> bool {
     (a + b + c).abs() == 3
+}
+
+/// Whether the ray straight up from `point`, which is to `side` of the triangle's plane, goes through it.
+/// A ray along an edge is taken to lie a little further along x, and less than that along y.
+#[inline]
+pub fn is_hit_from_below(triangle: [Vec3; 3], point: Vec3, side: Sign) -> bool {
+    let side_of_edge = |[a, b]: [Vec3; 2]| match orient2d(a, b, point, 2) {
+        0 if a.y != b.y => sign(a.y - b.y),
+        0 => sign(b.x - a.x),
+        side => side,
+    };
+    side != 0 && sides_of(triangle).into_iter().all(|edge| side_of_edge(edge) == -side)
 }
 
 pub fn triangles_meet(first: [Vec3; 3], second: [Vec3; 3]) -> bool {

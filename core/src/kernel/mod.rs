@@ -2,6 +2,7 @@
 
 pub mod distance;
 pub mod edges;
+pub mod embedding;
 pub mod exact;
 pub mod face;
 pub mod hull_2d;

@@ -22,7 +22,7 @@ pub fn cross_magnitude(u: Vec3, v: Vec3) -> Vec3 {
     Vec3::new(u.y * v.z + u.z * v.y, u.z * v.x + u.x * v.z, u.x * v.y + u.y * v.x)
 }
 
-#[inline]
+#[inline(always)]
 fn certain_sign(u: Vec3, v: Vec3, w: Vec3) -> Option<Sign> {
     let value = u.cross(v).dot(w);
     let error = DETERMINANT_ERROR * cross_magnitude(u, v).dot(w.abs());

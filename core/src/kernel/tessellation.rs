@@ -4,7 +4,8 @@ use super::face::Triangulator;
 use super::mesh::{Mesh, Triangle};
 use super::predicates::{Sign, volume_sign};
 use crate::cancel;
-use crate::geometry::Faces;
+use crate::geometry::{Faces, Vec3};
+use std::ops::Range;
 
 #[derive(Debug, Default)]
 pub struct Tessellation {
@@ -43,9 +44,38 @@ impl Tessellation {
     }
 
     #[inline]
+    pub fn triangle_range(&self, face: usize) -> Range<usize> {
+        face.checked_sub(1).map_or(0, |before| self.triangle_ends[before] as usize)
+            ..self.triangle_ends[face] as usize
+    }
+
+    #[inline]
     pub fn triangles_of(&self, face: usize) -> &[Triangle] {
-        let start = face.checked_sub(1).map_or(0, |before| self.triangle_ends[before]);
-        &self.triangles[start as usize..self.triangle_ends[face] as usize]
+        &self.triangles[self.triangle_range(face)]
+    }
+
+    /// The triangles of some faces, over just those of `points` that they use. Their faces count in `faces`.
+    pub fn compact(&self, faces: &[usize], points: &[Vec3]) -> (Vec<Vec3>, Vec<Triangle>) {
+        let mut triangles =
+            Vec::with_capacity(faces.iter().map(|&face| self.triangle_range(face).len()).sum());
+        for (index, &face) in faces.iter().enumerate() {
+            cancel::tick(index);
+            triangles.extend(
+                self.triangles_of(face).iter().map(|&triangle| Triangle { face: index as u32, ..triangle }),
+            );
+        }
+        if faces.len() == self.mesh.face_count() {
+            return (points.to_vec(), triangles);
+        }
+        let mut used: Vec<u32> = faces.iter().flat_map(|&face| self.mesh.face(face)).copied().collect();
+        cancel::sort_by(&mut used, Ord::cmp);
+        used.dedup();
+        for (step, triangle) in triangles.iter_mut().enumerate() {
+            cancel::tick(step);
+            triangle.vertices =
+                triangle.vertices.map(|vertex| used.partition_point(|&other| other < vertex) as u32);
+        }
+        (used.iter().map(|&vertex| points[vertex as usize]).collect(), triangles)
     }
 
     pub fn triangles_in<'a>(&'a self, faces: &'a [usize]) -> impl Iterator<Item = &'a Triangle> + Clone {

@@ -3,9 +3,8 @@
 use super::carve::Volume;
 use crate::cancel;
 use crate::geometry::{Bounds, Vec3};
-use crate::kernel::intersect::{segment_meets_triangle, side_of, sides_of};
-use crate::kernel::mesh::Triangle;
-use crate::kernel::predicates::{Sign, orient2d, sign};
+use crate::kernel::intersect::{is_hit_from_below, segment_meets_triangle, side_of};
+use crate::kernel::predicates::Sign;
 use crate::kernel::tessellation::Tessellation;
 use crate::kernel::tree::TriangleTree;
 
@@ -31,37 +30,15 @@ pub struct Shell {
 
 impl Shell {
     pub fn new(tessellation: &Tessellation, faces: &[usize]) -> Shell {
-        let mesh = &tessellation.mesh;
-        // A shell among many keeps only its own vertices.
-        let own_vertices = (faces.len() < mesh.face_count()).then(|| {
-            let mut vertices: Vec<u32> = faces.iter().flat_map(|&face| mesh.face(face)).copied().collect();
-            cancel::sort_by(&mut vertices, Ord::cmp);
-            vertices.dedup();
-            vertices
-        });
-        let points: Vec<Vec3> = match &own_vertices {
-            Some(vertices) => vertices.iter().map(|&vertex| mesh.position(vertex)).collect(),
-            None => mesh.positions().to_vec(),
-        };
-        let renumber = |vertex: u32| match &own_vertices {
-            Some(vertices) => vertices.partition_point(|&other| other < vertex) as u32,
-            None => vertex,
-        };
-        let winding = tessellation.volume_sign(faces);
-        let (mut triangles, mut normals) = (Vec::new(), Vec::with_capacity(faces.len()));
-        for (index, &face) in faces.iter().enumerate() {
-            cancel::tick(index);
-            let mut normal = Vec3::ZERO;
-            for given in tessellation.triangles_of(face) {
-                let triangle =
-                    Triangle { vertices: given.vertices.map(renumber), face: index as u32, rim: given.rim };
-                let triangle = if winding < 0 { triangle.reversed() } else { triangle };
-                let [a, b, c] = triangle.corners(&points);
-                normal += (b - a).cross(c - a);
-                triangles.push(triangle);
-            }
-            normals.push(normal.unit().unwrap_or_default());
+        let (points, mut triangles) = tessellation.compact(faces, tessellation.mesh.positions());
+        let (winding, mut normals) = (tessellation.volume_sign(faces), vec![Vec3::ZERO; faces.len()]);
+        for (step, triangle) in triangles.iter_mut().enumerate() {
+            cancel::tick(step);
+            *triangle = if winding < 0 { triangle.reversed() } else { *triangle };
+            let [a, b, c] = triangle.corners(&points);
+            normals[triangle.face as usize] += (b - a).cross(c - a);
         }
+        normals.iter_mut().for_each(|normal| *normal = normal.unit().unwrap_or_default());
         Shell { tree: TriangleTree::new(points, triangles), faces: faces.to_vec(), normals, winding }
     }
 
@@ -71,20 +48,13 @@ impl Shell {
             return Side::Outside;
         }
         let ray = Bounds { min: point, max: Vec3 { z: self.tree.bounds().max.z, ..point } };
-        // A point on an edge's line is taken to lie a little further along x, and less than that along y.
-        let side_of_edge = |[a, b]: [Vec3; 2]| match orient2d(a, b, point, 2) {
-            0 if a.y != b.y => sign(a.y - b.y),
-            0 => sign(b.x - a.x),
-            side => side,
-        };
         let mut is_inside = false;
         for triangle in self.tree.within(&ray).into_iter().map(|index| self.tree.corners(index)) {
             let height = side_of(triangle, point);
             if height == 0 && segment_meets_triangle([point, point], triangle) {
                 return Side::Boundary;
             }
-            is_inside ^=
-                height != 0 && sides_of(triangle).into_iter().all(|edge| side_of_edge(edge) == -height);
+            is_inside ^= is_hit_from_below(triangle, point, height);
         }
         if is_inside { Side::Inside } else { Side::Outside }
     }

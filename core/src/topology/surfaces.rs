@@ -6,7 +6,7 @@ use super::references::{Use, Whole};
 use crate::cancel;
 use crate::geometry::{Bounds, Code, Faces, Fault, Flow, Position, Report, Tolerances, Vec3};
 use crate::kernel::distance::{near_pairs, nearest_on_segment, nearest_on_triangle};
-use crate::kernel::intersect::triangles_conflict;
+use crate::kernel::embedding::conflicts;
 use crate::kernel::plane::area_vector;
 use crate::kernel::tessellation::Tessellation;
 use crate::kernel::tree::TriangleTree;
@@ -198,11 +198,9 @@ impl<'a> Surfaces<'a> {
                 Ok(())
             }
         };
-        let grid = &self.tessellation.mesh.grid;
-        TriangleTree::new(grid.clone(), self.tessellation.triangles.clone()).suspect_pairs(|a, b| {
+        conflicts(&self.tessellation, &(0..self.list.len()).collect::<Vec<_>>(), |a, b| {
             let pair = [a.face as usize, b.face as usize];
-            let corners = || [a, b].map(|triangle| triangle.corners(&self.tree.points));
-            let stray = triangles_conflict(grid, a, b).then(|| self.stray_contact(pair, corners())).flatten();
+            let stray = self.stray_contact(pair, [a, b].map(|triangle| triangle.corners(&self.tree.points)));
             stray.map_or(Ok(()), |point| report_pair(pair.map(|surface| self.id(surface)), point))
         })?;
         // The exact test misses a face that stands on another up to rounding.

@@ -29,10 +29,8 @@ pub fn check(
             cancel::poll();
             let Tessellation { mesh, triangles, .. } = tessellation;
             let mut outcome = Outcome::Sound;
-            if !(mesh.face(face).len() == 3
-                && mesh.is_closed(mesh.rings(face).start)
-                && Triangulator::push_if_triangle(mesh, face, triangles))
-            {
+            let is_closed = mesh.rings(face).all(|ring| mesh.is_closed(ring));
+            if !(is_closed && Triangulator::push_if_plain(mesh, face, triangles)) {
                 let check = FaceCheck {
                     mesh,
                     face,

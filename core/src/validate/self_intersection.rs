@@ -6,28 +6,29 @@ use super::shell::report_crowded_edges;
 use crate::geometry::{Code, Faces, Fault, Flow, Report, Shape, Stop, SurfaceKind, Vec3};
 use crate::kernel::distance::near_pairs;
 use crate::kernel::edges::EdgeTable;
-use crate::kernel::intersect::triangles_conflict;
+use crate::kernel::embedding::{Sieve, conflicts};
 use crate::kernel::mesh::Triangle;
-use crate::kernel::tree::TriangleTree;
 use std::collections::HashSet;
 
 /// Larger faces are shown by the triangles that meet.
 const MAX_EVIDENCE_CORNERS: usize = 256;
 
-pub fn check(sheet: &Sheet, report: &mut Report) -> Flow {
-    let tessellation = sheet.tessellation;
-    let grid = &tessellation.mesh.grid;
-    let triangles: Vec<Triangle> = tessellation.triangles_in(sheet.faces).copied().collect();
-    if conflicts(grid, &triangles, |_, _| Err(Stop)).is_ok()
-        || !report.passes(|report| check_diagonals(sheet, report))?
-    {
+pub fn check(sheet: &Sheet, sieve: &mut Sieve, report: &mut Report) -> Flow {
+    let Sheet { tessellation, faces, .. } = *sheet;
+    if sieve.is_clear(tessellation, faces) {
         return Ok(());
     }
     let mut reported = HashSet::new();
-    conflicts(grid, &triangles, |a, b| {
+    let mut has_crowded_edges = false;
+    let flow = conflicts(tessellation, faces, |a, b| {
+        if reported.is_empty() && !report.passes(|report| check_diagonals(sheet, report))? {
+            has_crowded_edges = true;
+            return Err(Stop);
+        }
         let (a, b) = if a.face < b.face { (a, b) } else { (b, a) };
         if reported.insert((a.face, b.face)) { report.add(|| describe(sheet, a, b)) } else { Ok(()) }
-    })
+    });
+    if has_crowded_edges { Ok(()) } else { flow }
 }
 
 /// An edge that runs across a face from one of its vertices to another has that face on both sides. The
@@ -37,15 +38,6 @@ fn check_diagonals(sheet: &Sheet, report: &mut Report) -> Flow {
         sheet.tessellation.triangles_of(face).iter().map(move |triangle| (index, &triangle.vertices[..]))
     });
     report_crowded_edges(sheet, &EdgeTable::of(loops), report)
-}
-
-fn conflicts(
-    grid: &[Vec3],
-    triangles: &[Triangle],
-    mut visit: impl FnMut(&Triangle, &Triangle) -> Flow,
-) -> Flow {
-    let tree = TriangleTree::new(grid.to_vec(), triangles.to_vec());
-    tree.suspect_pairs(|a, b| if triangles_conflict(grid, a, b) { visit(a, b) } else { Ok(()) })
 }
 
 /// A point on both triangles, away from what they may share: the middle of their contact.

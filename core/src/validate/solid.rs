@@ -4,6 +4,7 @@ use super::sheet::{Role, Sheet};
 use super::shell::Topology;
 use super::{faces, orientation, self_intersection, voids};
 use crate::geometry::{Faces, Flow, Position, Report, Tolerances};
+use crate::kernel::embedding::{Sieve, is_star_shaped};
 use crate::kernel::face::Triangulator;
 use crate::kernel::tessellation::Tessellation;
 use crate::relate::{Body, Layout, Shell};
@@ -14,6 +15,7 @@ pub struct Workspace {
     tessellation: Tessellation,
     triangulator: Triangulator,
     topology: Topology,
+    sieve: Sieve,
     all_faces: Vec<usize>,
     /// The faces of each shell of the last solid, the exterior first. Empty when it had one shell.
     shells: Vec<Vec<usize>>,
@@ -45,7 +47,7 @@ impl Workspace {
             Sheet { tessellation: &self.tessellation, faces: &self.all_faces, role: Role::Surface, at };
         self.topology.analyse(&sheet);
         if report.passes(|report| self.topology.report(&sheet, report))? {
-            self_intersection::check(&sheet, report)?;
+            self_intersection::check(&sheet, &mut self.sieve, report)?;
         }
         Ok(())
     }
@@ -77,7 +79,8 @@ impl Workspace {
         }
         if self.shells.is_empty() {
             if report.passes(|report| self.topology.report(&whole, report))?
-                && report.passes(|report| self_intersection::check(&whole, report))?
+                && !is_star_shaped(tessellation, whole.faces)
+                && report.passes(|report| self_intersection::check(&whole, &mut self.sieve, report))?
             {
                 orientation::check_shell(&whole, tessellation.volume_sign(whole.faces), report)?;
             }
@@ -97,7 +100,7 @@ impl Workspace {
         };
         if report.passes(topology)?
             && report.passes(|report| {
-                sheets.iter().try_for_each(|sheet| self_intersection::check(sheet, report))
+                sheets.iter().try_for_each(|sheet| self_intersection::check(sheet, &mut self.sieve, report))
             })?
         {
             voids::check(&sheets, tolerances.snap, report)?;

@@ -104,22 +104,37 @@ impl Triangulator {
         holes::triangulate(&view, triangles, on_defect)
     }
 
-    /// Appends a face that is a single, proper triangle. Returns false for any other.
+    /// Appends the triangles of the commonest faces, which are planar and simple by their form alone: a proper
+    /// triangle, and a wall between two vertical edges. Returns false for any other.
     #[inline]
-    pub fn push_if_triangle(mesh: &Mesh, face: usize, triangles: &mut Vec<Triangle>) -> bool {
-        let &[a, b, c] = mesh.face(face) else { return false };
-        let triangle = Triangle { vertices: [a, b, c], face: face as u32, rim: 0b111 };
-        let [a, b, c] = triangle.corners(&mesh.grid);
-        let is_proper = mesh.rings(face).len() == 1 && view_axis(a, b, c).is_some();
-        if is_proper {
-            triangles.push(triangle);
+    pub fn push_if_plain(mesh: &Mesh, face: usize, triangles: &mut Vec<Triangle>) -> bool {
+        let triangle = |vertices, rim| Triangle { vertices, face: face as u32, rim };
+        let point = |vertex: u32| mesh.grid[vertex as usize];
+        match *mesh.face(face) {
+            _ if mesh.rings(face).len() != 1 => return false,
+            [a, b, c] if view_axis(point(a), point(b), point(c)).is_some() => {
+                triangles.push(triangle([a, b, c], 0b111))
+            }
+            [a, b, c, d] => {
+                let is_over = |p: u32, q: u32| (point(p).x == point(q).x) & (point(p).y == point(q).y);
+                let [a, b, c, d] = if is_over(a, b) { [a, b, c, d] } else { [b, c, d, a] };
+                let (rise, fall) = (point(b).z - point(a).z, point(d).z - point(c).z);
+                if !(is_over(a, b) & is_over(c, d) & !is_over(a, c) & (rise * fall < 0.0)) {
+                    return false;
+                }
+                // From the foot of the lesser edge, however the ring is listed.
+                let is_lesser = (point(a).x, point(a).y) < (point(c).x, point(c).y);
+                let [a, b, c, d] = if is_lesser == (rise > 0.0) { [a, b, c, d] } else { [b, c, d, a] };
+                triangles.extend([triangle([a, b, c], 0b011), triangle([c, d, a], 0b011)]);
+            }
+            _ => return false,
         }
-        is_proper
+        true
     }
 
     /// Appends triangles for any face. A broken one becomes a fan for each ring, which has the same boundary.
     pub fn cover(&mut self, mesh: &Mesh, face: usize, triangles: &mut Vec<Triangle>) {
-        if Self::push_if_triangle(mesh, face, triangles) {
+        if Self::push_if_plain(mesh, face, triangles) {
             return;
         }
         if !mesh.rings(face).is_empty() && mesh.rings(face).all(|ring| mesh.ring(ring).len() >= 3) {

@@ -25,6 +25,16 @@ impl Default for Workspace {
     }
 }
 
+/// The places of the bits that are set.
+#[inline]
+fn bits(mut set: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let lowest = (set != 0).then(|| set.trailing_zeros() as usize);
+        set &= set.wrapping_sub(1);
+        lowest
+    })
+}
+
 /// The ring renumbered as nodes: from its least corner, counterclockwise in the view.
 struct Ring<'a> {
     view: View<'a>,
@@ -54,7 +64,7 @@ impl<'a> Ring<'a> {
         if node + 1 == self.len { 0 } else { node + 1 }
     }
 
-    #[inline]
+    #[inline(always)]
     fn orient(&self, a: usize, b: usize, c: usize) -> Sign {
         self.view.orient(self.corner(a), self.corner(b), self.corner(c))
     }
@@ -67,12 +77,16 @@ impl<'a> Ring<'a> {
     }
 
     fn is_simple(&self) -> bool {
-        let edge = |corner: usize| [corner, self.after(corner)];
+        let all = u64::MAX >> (64 - self.len);
+        let both_ends = |corners: u64| corners & (corners >> 1 | (corners & 1) << (self.len - 1));
         (0..self.len).all(|first| {
-            let [a, b] = edge(first);
-            let mut others = first + 2..self.len - usize::from(first == 0);
-            !self.view.is_spike(a, b, self.after(b))
-                && others.all(|other| self.view.meeting([a, b], edge(other)).is_none())
+            let edge = [first, self.after(first)];
+            // Only the later edges that reach the line of this one can meet it.
+            let [left, right] = self.view.sides(edge[0], edge[1]);
+            let later = (all << first << 2) & all >> usize::from(first == 0);
+            let mut reaching = bits(later & !both_ends(left) & !both_ends(right));
+            !self.view.is_spike(edge[0], edge[1], self.after(edge[1]))
+                && reaching.all(|other| self.view.meeting(edge, [other, self.after(other)]).is_none())
         })
     }
 
@@ -130,16 +144,22 @@ impl Workspace {
     }
 
     fn clip_ears(&mut self, ring: &Ring) -> bool {
-        let mut next = [0u8; MAX_CORNERS];
-        (0..ring.len).for_each(|node| next[node] = ring.after(node) as u8);
+        let (mut next, mut previous) = ([0u8; MAX_CORNERS], [0u8; MAX_CORNERS]);
+        for node in 0..ring.len {
+            (next[node], previous[ring.after(node)]) = (ring.after(node) as u8, node as u8);
+        }
+        let blunt_bit = |node: usize, next: &[u8], previous: &[u8]| {
+            u64::from(ring.orient(previous[node].into(), node, next[node].into()) <= 0) << node
+        };
+        // If any node lies in a would-be ear, one that is not convex does.
+        let mut blunt = (0..ring.len).fold(0, |all, node| all | blunt_bit(node, &next, &previous));
         let (mut a, mut left, mut misses) = (0, ring.len, 0);
         while misses < left {
             let b = usize::from(next[a]);
             let c = usize::from(next[b]);
             let is_outside =
                 |p| ring.orient(c, a, p) < 0 || ring.orient(a, b, p) < 0 || ring.orient(b, c, p) < 0;
-            let others = std::iter::successors(Some(c), |&node| Some(usize::from(next[node])));
-            if ring.orient(a, b, c) <= 0 || !others.skip(1).take(left - 3).all(is_outside) {
+            if blunt >> b & 1 != 0 || !bits(blunt & !(1 << a | 1 << c)).all(is_outside) {
                 (a, misses) = (b, misses + 1);
                 continue;
             }
@@ -148,7 +168,9 @@ impl Workspace {
                 return true;
             }
             self.sides.push([a as u8, c as u8]);
-            next[a] = c as u8;
+            (next[a], previous[c]) = (c as u8, a as u8);
+            blunt =
+                blunt & !(1 << a | 1 << c) | blunt_bit(a, &next, &previous) | blunt_bit(c, &next, &previous);
             (a, left, misses) = (c, left - 1, 0);
         }
         false

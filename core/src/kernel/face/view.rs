@@ -85,13 +85,26 @@ impl<'a> View<'a> {
     }
 
     /// Positive when the three corners turn counterclockwise.
-    #[inline]
+    #[inline(always)]
     pub fn orient(&self, a: usize, b: usize, c: usize) -> Sign {
         let cross = self.cross_and_dot(a, b, c).0;
-        if cross.abs() > self.turn_error {
-            return sign(cross);
-        }
+        if cross.abs() > self.turn_error { sign(cross) } else { self.orient_exactly(a, b, c) }
+    }
+
+    #[cold]
+    fn orient_exactly(&self, a: usize, b: usize, c: usize) -> Sign {
         orient_along([self.point(a), self.point(b)], [self.point(a), self.point(c)], self.direction)
+    }
+
+    /// A bit for each of the first 64 corners that is certainly left of the line from `a` to `b`, and one for
+    /// each that is certainly right of it.
+    #[inline]
+    pub fn sides(&self, a: usize, b: usize) -> [u64; 2] {
+        let ([ax, ay], [bx, by]) = (self.flat[a], self.flat[b]);
+        self.flat.iter().rev().fold([0, 0], |[left, right], [x, y]| {
+            let cross = (bx - ax) * (y - ay) - (by - ay) * (x - ax);
+            [left << 1 | u64::from(cross > self.turn_error), right << 1 | u64::from(cross < -self.turn_error)]
+        })
     }
 
     /// An exact order of the projected points, which is monotone along any line.

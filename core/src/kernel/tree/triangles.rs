@@ -75,14 +75,13 @@ impl TriangleTree {
     }
 
     /// Visits at least the pairs from different faces that meet in more than a shared vertex.
-    pub fn suspect_pairs(&self, mut visit: impl FnMut(&Triangle, &Triangle) -> Flow) -> Flow {
+    pub fn suspect_pairs(&self, mut visit: impl FnMut(usize, usize) -> Flow) -> Flow {
         let is_clear = |a, b| {
             let envelopes = self.envelopes_if_busy(a, self, b);
             envelopes.is_some_and(|[a, b]| a.is_mere_neighbour(b) || a.oriented.is_apart(&b.oriented, 0.0))
         };
         self.boxes.pairs_unless(None, 0.0, is_clear, |a, b| {
-            let (a, b) = (&self.triangles[a], &self.triangles[b]);
-            if a.face == b.face { Ok(()) } else { visit(a, b) }
+            if self.triangles[a].face == self.triangles[b].face { Ok(()) } else { visit(a, b) }
         })
     }
 

@@ -1,0 +1,13 @@
+#!/usr/bin/env bash
+# The memory for the shapes that growth.sql built.
+# shellcheck source=tests/support/shell.sh
+source tests/support/shell.sh
+# shellcheck source=bench/support/memory.sh
+source bench/support/memory.sh
+
+value_of 'SELECT name, max(size) FROM shapes GROUP BY name ORDER BY name' --field-separator ' ' | while read -r name size; do
+    query="SELECT st_is_valid_3d(geom, CASE WHEN name NOT IN ('holes', 'curve') THEN 'solid' END) FROM shapes WHERE name = '$name' AND size ="
+    large=$(peak_megabytes "$query $size")
+    small=$(peak_megabytes "$query $size / 10")
+    value_of "SELECT note('peak memory: $name', $large, $small, 'a tenth', 12, 'MB')" >/dev/null
+done

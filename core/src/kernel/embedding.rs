@@ -1,0 +1,246 @@
+//! Whether a manifold surface is free of self-intersections: the plain search, and two quick proofs.
+//!
+//! The proofs only ever say "certainly none". When they cannot, the plain search decides and locates.
+
+use super::intersect::{is_hit_from_below, side_of, triangles_conflict};
+use super::mesh::Triangle;
+use super::predicates::{DETERMINANT_ERROR, cross_magnitude};
+use super::tessellation::Tessellation;
+use super::tree::TriangleTree;
+use crate::cancel;
+use crate::geometry::{Bounds, Flow, Vec3};
+
+/// Up to here, comparing the boxes of all pairs is quicker than building a tree.
+const MAX_PIECES: usize = 1500;
+
+/// Visits each pair of triangles of different faces that meet in more than what they share.
+pub fn conflicts(
+    tessellation: &Tessellation,
+    faces: &[usize],
+    mut visit: impl FnMut(&Triangle, &Triangle) -> Flow,
+) -> Flow {
+    let (points, triangles) = tessellation.compact(faces, &tessellation.mesh.grid);
+    let given: Vec<&Triangle> = tessellation.triangles_in(faces).collect();
+    let tree = TriangleTree::new(points, triangles);
+    tree.suspect_pairs(|a, b| {
+        match triangles_conflict(&tree.points, &tree.triangles[a], &tree.triangles[b]) {
+            true => visit(given[a], given[b]),
+            false => Ok(()),
+        }
+    })
+}
+
+/// For a closed, consistently wound surface: whether the mean of its corners sees every triangle from behind,
+/// and one direction meets just one of them. Then every direction does, so none meet and all point outward.
+pub fn is_star_shaped(tessellation: &Tessellation, faces: &[usize]) -> bool {
+    let grid = &tessellation.mesh.grid;
+    let corners =
+        faces.iter().flat_map(|&face| tessellation.mesh.face(face)).map(|&vertex| grid[vertex as usize]);
+    let centre = Vec3::mean(corners);
+    let mut hits = 0;
+    for (step, triangle) in tessellation.triangles_in(faces).enumerate() {
+        cancel::tick(step);
+        let triangle @ [a, b, c] = triangle.corners(grid);
+        if side_of(triangle, centre) >= 0 {
+            return false;
+        }
+        let spans_y = (a.y > centre.y) != (b.y > centre.y) || (a.y > centre.y) != (c.y > centre.y);
+        hits += usize::from(spans_y && is_hit_from_below(triangle, centre, -1));
+    }
+    hits == 1
+}
+
+/// A face that is exactly planar, or else one of its triangles.
+#[derive(Debug, Clone, Copy)]
+struct Piece {
+    origin: Vec3,
+    normal: Vec3,
+    /// A height above this, along `normal`, is certainly above the plane.
+    error: f64,
+    face: u32,
+    triangles: [u32; 2],
+    vertices: [u32; 2],
+    /// As in a triangle. All sides of a whole face are on its ring.
+    rim: u64,
+}
+
+/// Rules out pairs of whole faces before pairs of triangles. Keeps its buffers.
+#[derive(Debug, Default)]
+pub struct Sieve {
+    pieces: Vec<Piece>,
+    vertices: Vec<u32>,
+    bounds: Vec<Bounds>,
+    keys: Vec<u64>,
+    candidates: Vec<u16>,
+}
+
+/// The top bit of each of the six 10-bit fields of a key.
+const GUARDS: u64 = 0x0802_0080_2008_0200;
+const FIELD_MAX: u64 = 511;
+
+impl Sieve {
+    /// Whether the surface is small enough for this method, and has no conflicts.
+    pub fn is_clear(&mut self, tessellation: &Tessellation, faces: &[usize]) -> bool {
+        if faces.len() > MAX_PIECES || !self.cut_into_pieces(tessellation, faces) {
+            return false;
+        }
+        self.candidates.resize(self.pieces.len(), 0);
+        for (index, piece) in self.pieces.iter().enumerate() {
+            cancel::poll();
+            // One subtraction compares all six sides of two boxes: a field keeps its guard bit unless it borrows.
+            let reach = (!(self.keys[index] >> 30 | self.keys[index] << 30) & ((1 << 60) - 1)) | GUARDS;
+            let mut count = 0;
+            for (other, key) in self.keys[..index].iter().enumerate() {
+                self.candidates[count] = other as u16;
+                count += usize::from((reach - key) & GUARDS == GUARDS);
+            }
+            for &other in &self.candidates[..count] {
+                let other = &self.pieces[usize::from(other)];
+                if other.face != piece.face && !self.are_apart(tessellation, piece, other) {
+                    return false;
+                }
+            }
+        }
+        true
+    }
+
+    fn cut_into_pieces(&mut self, tessellation: &Tessellation, faces: &[usize]) -> bool {
+        let (mesh, triangles) = (&tessellation.mesh, &tessellation.triangles);
+        self.pieces.clear();
+        self.vertices.clear();
+        self.bounds.clear();
+        for &face in faces {
+            let range = tessellation.triangle_range(face);
+            if self.pieces.len() + range.len() > MAX_PIECES {
+                return false;
+            }
+            if mesh.rings(face).len() == 1
+                && is_exactly_planar(mesh.face(face), &mesh.grid, &triangles[range.start])
+            {
+                self.push(tessellation, mesh.face(face), range, u64::MAX);
+            } else {
+                range.for_each(|index| {
+                    self.push(
+                        tessellation,
+                        &triangles[index].vertices,
+                        index..index + 1,
+                        triangles[index].rim.into(),
+                    )
+                });
+            }
+        }
+        let all = self.bounds.iter().fold(Bounds::EMPTY, |all, bounds| all.union(bounds));
+        let (scale, reach) = (all.size().map(|size| FIELD_MAX as f64 / size.max(1.0)), all.size());
+        self.pieces.iter_mut().for_each(|piece| piece.error *= reach.max_abs());
+        // Rounding down keeps the order of coordinates, so boxes that meet still do.
+        let fields = |point: Vec3| {
+            (0..3)
+                .map(|axis| u64::from(((point[axis] - all.min[axis]) * scale[axis]) as u16) << (10 * axis))
+                .sum::<u64>()
+        };
+        self.keys.clear();
+        self.keys.extend(
+            self.bounds
+                .iter()
+                .map(|bounds| fields(bounds.min) | (fields(bounds.max) ^ (FIELD_MAX * 0x10_0401)) << 30),
+        );
+        true
+    }
+
+    #[inline]
+    fn push(
+        &mut self,
+        tessellation: &Tessellation,
+        vertices: &[u32],
+        triangles: std::ops::Range<usize>,
+        rim: u64,
+    ) {
+        let (grid, first) = (&tessellation.mesh.grid, &tessellation.triangles[triangles.start]);
+        let [a, b, c] = first.corners(grid);
+        let magnitude = cross_magnitude(b - a, c - a);
+        self.pieces.push(Piece {
+            origin: a,
+            normal: (b - a).cross(c - a),
+            error: DETERMINANT_ERROR * (magnitude.x + magnitude.y + magnitude.z),
+            face: first.face,
+            triangles: [triangles.start as u32, triangles.end as u32],
+            vertices: [self.vertices.len() as u32, (self.vertices.len() + vertices.len()) as u32],
+            rim,
+        });
+        self.vertices.extend_from_slice(vertices);
+        self.bounds.push(Bounds::of(vertices.iter().map(|&vertex| grid[vertex as usize])));
+    }
+
+    #[inline]
+    fn vertices_of(&self, piece: &Piece) -> &[u32] {
+        &self.vertices[piece.vertices[0] as usize..piece.vertices[1] as usize]
+    }
+
+    #[inline]
+    fn are_apart(&self, tessellation: &Tessellation, a: &Piece, b: &Piece) -> bool {
+        let grid = &tessellation.mesh.grid;
+        let (large, small) =
+            if self.vertices_of(a).len() >= self.vertices_of(b).len() { (a, b) } else { (b, a) };
+        if self.is_to_one_side(grid, large, small) || self.is_to_one_side(grid, small, large) {
+            return true;
+        }
+        let triangles =
+            |piece: &Piece| &tessellation.triangles[piece.triangles[0] as usize..piece.triangles[1] as usize];
+        triangles(small).iter().all(|s| {
+            let bounds = Bounds::of(s.corners(grid));
+            triangles(large)
+                .iter()
+                .all(|t| !bounds.meets(&Bounds::of(t.corners(grid))) || !triangles_conflict(grid, s, t))
+        })
+    }
+
+    /// Whether `guest` meets the plane of `host` in nothing but a vertex or a ring edge of both.
+    #[inline]
+    fn is_to_one_side(&self, grid: &[Vec3], host: &Piece, guest: &Piece) -> bool {
+        let (own, other) = (self.vertices_of(guest), self.vertices_of(host));
+        if own.len() > 64 {
+            return false;
+        }
+        let (mut above, mut below) = (0u64, 0u64);
+        for (place, &vertex) in own.iter().enumerate() {
+            let height = (grid[vertex as usize] - host.origin).dot(host.normal);
+            above |= u64::from(height > host.error) << place;
+            below |= u64::from(height < -host.error) << place;
+        }
+        let level = !(above | below) & u64::MAX >> (64 - own.len());
+        let rest = level & level.wrapping_sub(1);
+        if (above != 0 && below != 0) || rest & rest.wrapping_sub(1) != 0 {
+            return false;
+        }
+        if level == 0 {
+            return true;
+        }
+        let in_host = |place: usize| other.iter().position(|&vertex| vertex == own[place]);
+        let (first, second) = (level.trailing_zeros() as usize, rest.trailing_zeros() as usize);
+        let Some(first_in_host) = in_host(first) else { return false };
+        rest == 0
+            || (is_ring_edge(guest, own.len(), first, second)
+                && in_host(second).is_some_and(|second| {
+                    is_ring_edge(host, other.len(), first_in_host.min(second), first_in_host.max(second))
+                }))
+    }
+}
+
+#[inline]
+fn is_ring_edge(piece: &Piece, count: usize, low: usize, high: usize) -> bool {
+    let is_on_rim = |side: usize| piece.rim >> side.min(63) & 1 != 0;
+    (high == low + 1 && is_on_rim(low)) || (high - low + 1 == count && is_on_rim(high))
+}
+
+/// Only the cases that need no arithmetic: a triangle, a level face, and a wall that stands on two points.
+#[inline]
+fn is_exactly_planar(vertices: &[u32], grid: &[Vec3], triangle: &Triangle) -> bool {
+    let [a, b, c] = triangle.corners(grid);
+    let is_over = |p: Vec3, q: Vec3| (p.x == q.x) & (p.y == q.y);
+    let foot = if is_over(a, b) { c } else { b };
+    let (is_level, is_wall) =
+        vertices.iter().map(|&vertex| grid[vertex as usize]).fold((true, true), |(is_level, is_wall), p| {
+            (is_level & (p.z == a.z), is_wall & (is_over(p, a) | is_over(p, foot)))
+        });
+    is_level | is_wall | (vertices.len() == 3)
+}
