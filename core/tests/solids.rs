@@ -73,23 +73,6 @@ fn a_known_fault_gets_its_code() {
     });
 }
 
-/// A box or building with vertices moved on a coarse grid, which makes exact contacts common.
-fn mangled(random: &mut Random) -> Vec<Face> {
-    let voxels: Voxels = voxel_block(2).filter(|_| random.chance(0.7)).chain([[0, 0, 0]]).collect();
-    let mut solid = voxel_surface(&voxels);
-    if random.chance(0.7) {
-        solid = solid
-            .iter()
-            .flat_map(|face| [[0, 1, 2], [0, 2, 3]].map(|t| vec![t.map(|i| face[0][i]).to_vec()]))
-            .collect();
-    }
-    for _ in 0..random.below(3) {
-        let (from, to) = (random.grid_point(3), random.grid_point(5) * 0.5);
-        solid = mapped(&solid, |point| if point == from { to } else { point });
-    }
-    mapped(&solid, |point| point * 0.7)
-}
-
 #[test]
 fn order_start_and_place_change_no_code() {
     for_seeds(1500, |random| {

@@ -287,9 +287,12 @@ unsafe fn array_datum(values: Vec<Value>, element_type: Oid) -> Datum {
 unsafe fn geometry_datum(geometry: &Geometry, type_oid: Oid) -> Datum {
     let digit = |nibble: u8| b"0123456789ABCDEF"[usize::from(nibble & 15)];
     let bytes = wkb::write(geometry);
-    let mut hex = Vec::with_capacity(2 * bytes.len() + 1);
-    bytes.into_iter().for_each(|byte| hex.extend([digit(byte >> 4), digit(byte)]));
-    hex.push(0);
+    let mut hex = vec![0; 2 * bytes.len() + 1];
+    hex.as_chunks_mut()
+        .0
+        .iter_mut()
+        .zip(bytes)
+        .for_each(|(pair, byte)| *pair = [digit(byte >> 4), digit(byte)]);
     unsafe {
         let (mut function, mut parameter) = (pg_sys::InvalidOid, pg_sys::InvalidOid);
         pg_sys::getTypeInputInfo(type_oid, &mut function, &mut parameter);

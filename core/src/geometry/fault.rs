@@ -186,14 +186,13 @@ impl Report {
     }
 }
 
-/// A number for a message, with four significant digits.
+/// A number for a message, with four significant digits or all its whole ones.
 pub fn number(value: f64) -> String {
-    let rounded: f64 = format!("{value:.3e}").parse().unwrap_or(value);
-    if rounded == 0.0 || (1e-6..1e12).contains(&rounded.abs()) {
-        rounded.to_string()
-    } else {
-        format!("{rounded:e}")
+    if !(1e-6..1e12).contains(&value.abs()) && value != 0.0 {
+        return format!("{value:.3e}");
     }
+    let scale = 10f64.powf(3.0 - value.abs().log10().floor().clamp(-6.0, 3.0));
+    ((value * scale).round() / scale + 0.0).to_string()
 }
 
 /// "1 edge", "2 edges".

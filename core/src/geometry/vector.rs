@@ -124,6 +124,12 @@ impl Vec3 {
         self.x.is_finite() && self.y.is_finite() && self.z.is_finite()
     }
 
+    /// Whether the two are on one vertical line.
+    #[inline]
+    pub fn is_over(self, other: Vec3) -> bool {
+        (self.x == other.x) & (self.y == other.y)
+    }
+
     /// By x, then y, then z: an order that does not depend on how the input was listed.
     #[inline]
     pub fn lexicographic(&self, other: &Vec3) -> Ordering {

@@ -64,6 +64,7 @@ impl Mesh {
     pub fn rebuild(&mut self, sources: &[&Faces], snap: f64, finest_tolerance: f64) {
         self.snapper.reset(sources.iter().map(|faces| faces.points().len()).sum());
         self.corners.clear();
+        self.ring_is_closed.clear();
         for starts in [&mut self.ring_starts, &mut self.face_starts, &mut self.source_starts] {
             starts.clear();
             starts.push(0);
@@ -78,7 +79,9 @@ impl Mesh {
         }
         let bounds = Bounds::of(self.snapper.vertices.iter().copied());
         self.snapper.join_close(snap, &bounds, &mut self.corners);
-        self.drop_closing_points();
+        if self.ring_is_closed.contains(&false) {
+            self.drop_snapped_closing_points();
+        }
         self.lattice = Lattice::new(&bounds, finest_tolerance);
         self.grid.clear();
         self.grid.extend(self.snapper.vertices.iter().map(|&point| self.lattice.place(point)));
@@ -86,24 +89,22 @@ impl Mesh {
 
     #[inline]
     fn push_ring(&mut self, ring: &[Vec3]) {
-        let start = self.corners.len();
         let repeats_start = ring.len() > 1 && ring.first() == ring.last();
         let open = &ring[..ring.len() - usize::from(repeats_start)];
         self.corners.extend(open.iter().map(|&point| self.snapper.insert(point)));
-        if repeats_start {
-            self.corners.push(self.corners[start]);
-        }
+        self.ring_is_closed.push(repeats_start);
         self.ring_starts.push(self.corners.len() as u32);
     }
 
-    fn drop_closing_points(&mut self) {
-        self.ring_is_closed.clear();
+    /// For rings whose last point is not their first, but has become the same vertex.
+    fn drop_snapped_closing_points(&mut self) {
         let (mut start, mut kept) = (0, 0);
-        for end in &mut self.ring_starts[1..] {
+        for (end, is_closed) in self.ring_starts[1..].iter_mut().zip(&mut self.ring_is_closed) {
             let ring = start..*end as usize;
-            let is_closed = ring.len() > 1 && self.corners[ring.start] == self.corners[ring.end - 1];
-            self.ring_is_closed.push(is_closed);
-            for corner in ring.start..ring.end - usize::from(is_closed) {
+            let closes =
+                !*is_closed && ring.len() > 1 && self.corners[ring.start] == self.corners[ring.end - 1];
+            *is_closed |= closes;
+            for corner in ring.start..ring.end - usize::from(closes) {
                 self.corners[kept] = self.corners[corner];
                 kept += 1;
             }

@@ -82,6 +82,11 @@ impl Tessellation {
         faces.iter().flat_map(|&face| self.triangles_of(face))
     }
 
+    #[inline]
+    pub fn has_touching_rings(&self, face: usize) -> bool {
+        self.has_touching_rings[face]
+    }
+
     /// Visits closed loops of vertices that show how a face joins others: its rings, unless they touch.
     #[inline]
     pub fn for_each_loop(&self, face: usize, mut visit: impl FnMut(&[u32])) {

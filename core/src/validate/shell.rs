@@ -19,6 +19,8 @@ pub struct Topology {
     has_fan: Vec<bool>,
     /// A corner of each fan that is not the first at its vertex.
     extra_fans: Vec<usize>,
+    /// For each corner, the next one at its vertex.
+    round_vertex: Vec<u32>,
     has_open_edge: bool,
     has_crowded_edge: bool,
     has_clashing_winding: bool,
@@ -33,8 +35,15 @@ impl Topology {
         }
         table.match_half_edges();
         self.pieces.reset(sheet.faces.len());
-        self.fans.reset(table.half_edges.len());
+        self.extra_fans.clear();
         (self.has_open_edge, self.has_crowded_edge, self.has_clashing_winding) = (false, false, false);
+        if sheet.faces.len() == sheet.tessellation.mesh.face_count()
+            && self.is_closed_manifold(sheet.tessellation.mesh.grid.len())
+        {
+            return;
+        }
+        let table = &self.table;
+        self.fans.reset(table.half_edges.len());
         for (step, edge) in table.edges.iter().enumerate() {
             cancel::tick(step);
             self.has_open_edge |= edge.use_count == 1;
@@ -54,8 +63,33 @@ impl Topology {
         self.find_extra_fans(sheet.tessellation.mesh.grid.len());
     }
 
+    /// The usual case, for a sheet that has all the vertices of its mesh: each edge has two faces that agree, and
+    /// going from face to face round the vertices makes one lap for each. Joins `pieces` on the way.
+    fn is_closed_manifold(&mut self, vertex_count: usize) -> bool {
+        const VISITED: u32 = u32::MAX;
+        let halves = &self.table.half_edges;
+        self.round_vertex.resize(halves.len(), 0);
+        for (step, edge) in self.table.edges.iter().enumerate() {
+            cancel::tick(step);
+            let Some([a, b]) = self.table.pair(edge).filter(|_| edge.balance == 0) else { return false };
+            (self.round_vertex[a], self.round_vertex[b]) = (halves[b].next, halves[a].next);
+            if self.pieces.set_count() > 1 {
+                self.pieces.join(halves[a].face as usize, halves[b].face as usize);
+            }
+        }
+        let mut laps = 0;
+        for start in 0..halves.len() {
+            cancel::tick(start);
+            let mut corner = self.round_vertex[start];
+            laps += usize::from(corner != VISITED);
+            while corner != VISITED {
+                corner = std::mem::replace(&mut self.round_vertex[corner as usize], VISITED);
+            }
+        }
+        laps == vertex_count
+    }
+
     fn find_extra_fans(&mut self, vertex_count: usize) {
-        self.extra_fans.clear();
         self.has_fan.resize(vertex_count.max(self.has_fan.len()), false);
         for (corner, half) in self.table.half_edges.iter().enumerate() {
             if self.fans.is_root(corner) && std::mem::replace(&mut self.has_fan[half.from as usize], true) {

@@ -4,7 +4,7 @@ use super::sheet::{Role, Sheet};
 use super::shell::Topology;
 use super::{faces, orientation, self_intersection, voids};
 use crate::geometry::{Faces, Flow, Position, Report, Tolerances};
-use crate::kernel::embedding::{Sieve, is_star_shaped};
+use crate::kernel::embedding::{Sieve, Terrain, is_star_shaped};
 use crate::kernel::face::Triangulator;
 use crate::kernel::tessellation::Tessellation;
 use crate::relate::{Body, Layout, Shell};
@@ -15,6 +15,7 @@ pub struct Workspace {
     tessellation: Tessellation,
     triangulator: Triangulator,
     topology: Topology,
+    terrain: Terrain,
     sieve: Sieve,
     all_faces: Vec<usize>,
     /// The faces of each shell of the last solid, the exterior first. Empty when it had one shell.
@@ -79,6 +80,7 @@ impl Workspace {
         }
         if self.shells.is_empty() {
             if report.passes(|report| self.topology.report(&whole, report))?
+                && !self.terrain.is_proven(tessellation, &self.topology.table)
                 && !is_star_shaped(tessellation, whole.faces)
                 && report.passes(|report| self_intersection::check(&whole, &mut self.sieve, report))?
             {

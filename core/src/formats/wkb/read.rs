@@ -41,7 +41,7 @@ impl<'a> Reader<'a> {
         Error::Malformed(format!("invalid WKB at byte {}: {problem}", self.length - self.rest.len()))
     }
 
-    #[inline]
+    #[inline(always)]
     fn take(&mut self, count: usize) -> Result<&'a [u8]> {
         let (taken, rest) =
             self.rest.split_at_checked(count).ok_or_else(|| self.malformed("it ends early"))?;
@@ -49,14 +49,14 @@ impl<'a> Reader<'a> {
         Ok(taken)
     }
 
-    #[inline]
+    #[inline(always)]
     fn word(&mut self, is_little_endian: bool) -> Result<u32> {
         let bytes = self.take(4)?;
         let word = u32::from_le_bytes([bytes[0], bytes[1], bytes[2], bytes[3]]);
         Ok(if is_little_endian { word } else { word.swap_bytes() })
     }
 
-    #[inline]
+    #[inline(always)]
     fn count(&mut self, header: Header, min_item_bytes: usize) -> Result<usize> {
         let count = self.word(header.is_little_endian)? as usize;
         if count.saturating_mul(min_item_bytes) > self.rest.len() {
@@ -68,13 +68,13 @@ impl<'a> Reader<'a> {
         Ok(count)
     }
 
-    #[inline]
+    #[inline(always)]
     fn admit(&mut self, items: usize) -> Result<()> {
         self.items += items;
         if self.items > limits::MAX_POINTS { limits::admit_points(self.items) } else { Ok(()) }
     }
 
-    #[inline]
+    #[inline(always)]
     fn header(&mut self) -> Result<Header> {
         let is_little_endian = match self.take(1)?[0] {
             0 => false,
@@ -94,7 +94,7 @@ impl<'a> Reader<'a> {
         Ok(Header { kind: iso_code % 1000, srid, has_z, point_bytes, is_little_endian })
     }
 
-    #[inline]
+    #[inline(always)]
     fn points(&mut self, header: Header, count: usize) -> Result<impl Iterator<Item = Vec3> + use<'a>> {
         self.admit(count)?;
         let coordinate = move |point: &[u8], axis: usize| {
@@ -114,13 +114,13 @@ impl<'a> Reader<'a> {
         Ok(self.points(header, 1)?.next().filter(|point| !is_empty(point)))
     }
 
-    #[inline]
+    #[inline(always)]
     fn line(&mut self, header: Header) -> Result<impl Iterator<Item = Vec3> + use<'a>> {
         let count = self.count(header, header.point_bytes)?;
         self.points(header, count)
     }
 
-    #[inline]
+    #[inline(always)]
     fn face(&mut self, header: Header, faces: &mut Faces) -> Result<()> {
         for ring in 0..self.count(header, 4)? {
             cancel::tick(ring);
@@ -196,7 +196,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Reads the members of a multi-type. Returns one that has arcs, if there is any.
-    #[inline]
+    #[inline(always)]
     fn members(
         &mut self,
         header: Header,

@@ -4,7 +4,11 @@ use super::*;
 use crate::geometry::{Faces, Geometry, Shape, SurfaceKind, Vec3};
 
 pub fn write(geometry: &Geometry) -> Vec<u8> {
-    let mut writer = Writer { bytes: Vec::new(), has_z: geometry.has_z, srid: geometry.srid };
+    let mut writer = Writer {
+        bytes: Vec::with_capacity(32 * geometry.point_count() + 16),
+        has_z: geometry.has_z,
+        srid: geometry.srid,
+    };
     if geometry.is_collection {
         writer.multi(COLLECTION, geometry.members.len());
     }

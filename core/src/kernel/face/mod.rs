@@ -116,7 +116,7 @@ impl Triangulator {
                 triangles.push(triangle([a, b, c], 0b111))
             }
             [a, b, c, d] => {
-                let is_over = |p: u32, q: u32| (point(p).x == point(q).x) & (point(p).y == point(q).y);
+                let is_over = |p: u32, q: u32| point(p).is_over(point(q));
                 let [a, b, c, d] = if is_over(a, b) { [a, b, c, d] } else { [b, c, d, a] };
                 let (rise, fall) = (point(b).z - point(a).z, point(d).z - point(c).z);
                 if !(is_over(a, b) & is_over(c, d) & !is_over(a, c) & (rise * fall < 0.0)) {

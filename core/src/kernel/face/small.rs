@@ -6,7 +6,7 @@ use crate::kernel::mesh::{Mesh, Triangle};
 use crate::kernel::plane::Plane;
 use crate::kernel::predicates::Sign;
 
-const MAX_CORNERS: usize = 64;
+const MAX_CORNERS: usize = 128;
 const GONE: u8 = u8::MAX;
 /// A diagonal is flipped when the cotangents of the angles that face it sum to less than minus this.
 /// Both diagonals of a rectangle are Delaunay, and rounding must not be what picks one.
@@ -27,7 +27,7 @@ impl Default for Workspace {
 
 /// The places of the bits that are set.
 #[inline]
-fn bits(mut set: u64) -> impl Iterator<Item = usize> {
+fn bits(mut set: u128) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {
         let lowest = (set != 0).then(|| set.trailing_zeros() as usize);
         set &= set.wrapping_sub(1);
@@ -77,8 +77,8 @@ impl<'a> Ring<'a> {
     }
 
     fn is_simple(&self) -> bool {
-        let all = u64::MAX >> (64 - self.len);
-        let both_ends = |corners: u64| corners & (corners >> 1 | (corners & 1) << (self.len - 1));
+        let all = u128::MAX >> (MAX_CORNERS - self.len);
+        let both_ends = |corners: u128| corners & (corners >> 1 | (corners & 1) << (self.len - 1));
         (0..self.len).all(|first| {
             let edge = [first, self.after(first)];
             // Only the later edges that reach the line of this one can meet it.
@@ -149,7 +149,7 @@ impl Workspace {
             (next[node], previous[ring.after(node)]) = (ring.after(node) as u8, node as u8);
         }
         let blunt_bit = |node: usize, next: &[u8], previous: &[u8]| {
-            u64::from(ring.orient(previous[node].into(), node, next[node].into()) <= 0) << node
+            u128::from(ring.orient(previous[node].into(), node, next[node].into()) <= 0) << node
         };
         // If any node lies in a would-be ear, one that is not convex does.
         let mut blunt = (0..ring.len).fold(0, |all, node| all | blunt_bit(node, &next, &previous));

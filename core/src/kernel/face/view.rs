@@ -96,15 +96,23 @@ impl<'a> View<'a> {
         orient_along([self.point(a), self.point(b)], [self.point(a), self.point(c)], self.direction)
     }
 
-    /// A bit for each of the first 64 corners that is certainly left of the line from `a` to `b`, and one for
+    /// A bit for each of the first 128 corners that is certainly left of the line from `a` to `b`, and one for
     /// each that is certainly right of it.
     #[inline]
-    pub fn sides(&self, a: usize, b: usize) -> [u64; 2] {
+    pub fn sides(&self, a: usize, b: usize) -> [u128; 2] {
         let ([ax, ay], [bx, by]) = (self.flat[a], self.flat[b]);
-        self.flat.iter().rev().fold([0, 0], |[left, right], [x, y]| {
-            let cross = (bx - ax) * (y - ay) - (by - ay) * (x - ax);
-            [left << 1 | u64::from(cross > self.turn_error), right << 1 | u64::from(cross < -self.turn_error)]
-        })
+        let bits = |points: &[[f64; 2]]| {
+            points.iter().rev().fold([0u64, 0], |[left, right], [x, y]| {
+                let cross = (bx - ax) * (y - ay) - (by - ay) * (x - ax);
+                [
+                    left << 1 | u64::from(cross > self.turn_error),
+                    right << 1 | u64::from(cross < -self.turn_error),
+                ]
+            })
+        };
+        let (low, high) = self.flat.split_at(self.flat.len().min(64));
+        let (low, high) = (bits(low), bits(high));
+        [0, 1].map(|side| u128::from(high[side]) << 64 | u128::from(low[side]))
     }
 
     /// An exact order of the projected points, which is monotone along any line.

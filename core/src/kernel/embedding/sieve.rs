@@ -1,54 +1,14 @@
-//! Whether a manifold surface is free of self-intersections: the plain search, and two quick proofs.
-//!
-//! The proofs only ever say "certainly none". When they cannot, the plain search decides and locates.
+//! The proof for small surfaces of any form: all pairs of faces, most of them ruled out whole.
 
-use super::intersect::{is_hit_from_below, side_of, triangles_conflict};
-use super::mesh::Triangle;
-use super::predicates::{DETERMINANT_ERROR, cross_magnitude};
-use super::tessellation::Tessellation;
-use super::tree::TriangleTree;
 use crate::cancel;
-use crate::geometry::{Bounds, Flow, Vec3};
+use crate::geometry::{Bounds, Vec3};
+use crate::kernel::intersect::triangles_conflict;
+use crate::kernel::mesh::Triangle;
+use crate::kernel::predicates::{DETERMINANT_ERROR, cross_magnitude, orient2d};
+use crate::kernel::tessellation::Tessellation;
 
 /// Up to here, comparing the boxes of all pairs is quicker than building a tree.
 const MAX_PIECES: usize = 1500;
-
-/// Visits each pair of triangles of different faces that meet in more than what they share.
-pub fn conflicts(
-    tessellation: &Tessellation,
-    faces: &[usize],
-    mut visit: impl FnMut(&Triangle, &Triangle) -> Flow,
-) -> Flow {
-    let (points, triangles) = tessellation.compact(faces, &tessellation.mesh.grid);
-    let given: Vec<&Triangle> = tessellation.triangles_in(faces).collect();
-    let tree = TriangleTree::new(points, triangles);
-    tree.suspect_pairs(|a, b| {
-        match triangles_conflict(&tree.points, &tree.triangles[a], &tree.triangles[b]) {
-            true => visit(given[a], given[b]),
-            false => Ok(()),
-        }
-    })
-}
-
-/// For a closed, consistently wound surface: whether the mean of its corners sees every triangle from behind,
-/// and one direction meets just one of them. Then every direction does, so none meet and all point outward.
-pub fn is_star_shaped(tessellation: &Tessellation, faces: &[usize]) -> bool {
-    let grid = &tessellation.mesh.grid;
-    let corners =
-        faces.iter().flat_map(|&face| tessellation.mesh.face(face)).map(|&vertex| grid[vertex as usize]);
-    let centre = Vec3::mean(corners);
-    let mut hits = 0;
-    for (step, triangle) in tessellation.triangles_in(faces).enumerate() {
-        cancel::tick(step);
-        let triangle @ [a, b, c] = triangle.corners(grid);
-        if side_of(triangle, centre) >= 0 {
-            return false;
-        }
-        let spans_y = (a.y > centre.y) != (b.y > centre.y) || (a.y > centre.y) != (c.y > centre.y);
-        hits += usize::from(spans_y && is_hit_from_below(triangle, centre, -1));
-    }
-    hits == 1
-}
 
 /// A face that is exactly planar, or else one of its triangles.
 #[derive(Debug, Clone, Copy)]
@@ -64,12 +24,13 @@ struct Piece {
     rim: u64,
 }
 
-/// Rules out pairs of whole faces before pairs of triangles. Keeps its buffers.
+/// Keeps its buffers.
 #[derive(Debug, Default)]
 pub struct Sieve {
     pieces: Vec<Piece>,
     vertices: Vec<u32>,
     bounds: Vec<Bounds>,
+    /// Each box on a coarse grid, as its three minima and the complements of its three maxima.
     keys: Vec<u64>,
     candidates: Vec<u16>,
 }
@@ -84,7 +45,7 @@ impl Sieve {
         if faces.len() > MAX_PIECES || !self.cut_into_pieces(tessellation, faces) {
             return false;
         }
-        self.candidates.resize(self.pieces.len(), 0);
+        self.candidates.resize(self.keys.len(), 0);
         for (index, piece) in self.pieces.iter().enumerate() {
             cancel::poll();
             // One subtraction compares all six sides of two boxes: a field keeps its guard bit unless it borrows.
@@ -138,12 +99,9 @@ impl Sieve {
                 .map(|axis| u64::from(((point[axis] - all.min[axis]) * scale[axis]) as u16) << (10 * axis))
                 .sum::<u64>()
         };
+        let key = |bounds: &Bounds| fields(bounds.min) | (fields(bounds.max) ^ (FIELD_MAX * 0x10_0401)) << 30;
         self.keys.clear();
-        self.keys.extend(
-            self.bounds
-                .iter()
-                .map(|bounds| fields(bounds.min) | (fields(bounds.max) ^ (FIELD_MAX * 0x10_0401)) << 30),
-        );
+        self.keys.extend(self.bounds.iter().map(key));
         true
     }
 
@@ -184,6 +142,9 @@ impl Sieve {
         if self.is_to_one_side(grid, large, small) || self.is_to_one_side(grid, small, large) {
             return true;
         }
+        if self.is_beside_in_plan(grid, large, small) || self.is_beside_in_plan(grid, small, large) {
+            return true;
+        }
         let triangles =
             |piece: &Piece| &tessellation.triangles[piece.triangles[0] as usize..piece.triangles[1] as usize];
         triangles(small).iter().all(|s| {
@@ -194,19 +155,36 @@ impl Sieve {
         })
     }
 
+    /// Whether, seen from above, a wall is beyond a side of a sloping triangle, but for a vertex of both.
+    fn is_beside_in_plan(&self, grid: &[Vec3], wall: &Piece, triangle: &Piece) -> bool {
+        let (own, &[a, b, c]) = (self.vertices_of(wall), self.vertices_of(triangle)) else { return false };
+        let point = |vertex: u32| grid[vertex as usize];
+        let turn = orient2d(point(a), point(b), point(c), 2);
+        let is_beyond = |[from, to]: [u32; 2]| {
+            let shared = [from, to].into_iter().find(|end| own.contains(end)).map(point);
+            own.iter().map(|&vertex| point(vertex)).all(|p| {
+                shared.is_some_and(|s| p.is_over(s)) || orient2d(point(from), point(to), p, 2) == -turn
+            })
+        };
+        wall.normal.z == 0.0 && turn != 0 && [[a, b], [b, c], [c, a]].into_iter().any(is_beyond)
+    }
+
     /// Whether `guest` meets the plane of `host` in nothing but a vertex or a ring edge of both.
     #[inline]
     fn is_to_one_side(&self, grid: &[Vec3], host: &Piece, guest: &Piece) -> bool {
         let (own, other) = (self.vertices_of(guest), self.vertices_of(host));
-        if own.len() > 64 {
-            return false;
-        }
         let (mut above, mut below) = (0u64, 0u64);
-        for (place, &vertex) in own.iter().enumerate() {
+        let mut classify = |place: usize, vertex: u32| {
             let height = (grid[vertex as usize] - host.origin).dot(host.normal);
             above |= u64::from(height > host.error) << place;
             below |= u64::from(height < -host.error) << place;
+        };
+        // Triangles and quadrilaterals go without a branch: a triangle's last vertex is looked at twice.
+        [0, 1, 2, own.len().min(4) - 1].into_iter().for_each(|place| classify(place, own[place]));
+        if own.len() > 64 {
+            return false;
         }
+        (4..own.len()).for_each(|place| classify(place, own[place]));
         let level = !(above | below) & u64::MAX >> (64 - own.len());
         let rest = level & level.wrapping_sub(1);
         if (above != 0 && below != 0) || rest & rest.wrapping_sub(1) != 0 {
@@ -215,7 +193,7 @@ impl Sieve {
         if level == 0 {
             return true;
         }
-        let in_host = |place: usize| other.iter().position(|&vertex| vertex == own[place]);
+        let in_host = |place: usize| place_of(own[place], other);
         let (first, second) = (level.trailing_zeros() as usize, rest.trailing_zeros() as usize);
         let Some(first_in_host) = in_host(first) else { return false };
         rest == 0
@@ -223,6 +201,19 @@ impl Sieve {
                 && in_host(second).is_some_and(|second| {
                     is_ring_edge(host, other.len(), first_in_host.min(second), first_in_host.max(second))
                 }))
+    }
+}
+
+/// Without a branch for the first four.
+#[inline]
+fn place_of(vertex: u32, vertices: &[u32]) -> Option<usize> {
+    let first = [0, 1, 2, vertices.len().min(4) - 1]
+        .into_iter()
+        .fold(0u32, |found, place| found | u32::from(vertices[place] == vertex) << place);
+    if first != 0 {
+        Some(first.trailing_zeros() as usize)
+    } else {
+        vertices.iter().position(|&other| other == vertex)
     }
 }
 
@@ -236,11 +227,10 @@ fn is_ring_edge(piece: &Piece, count: usize, low: usize, high: usize) -> bool {
 #[inline]
 fn is_exactly_planar(vertices: &[u32], grid: &[Vec3], triangle: &Triangle) -> bool {
     let [a, b, c] = triangle.corners(grid);
-    let is_over = |p: Vec3, q: Vec3| (p.x == q.x) & (p.y == q.y);
-    let foot = if is_over(a, b) { c } else { b };
+    let foot = if a.is_over(b) { c } else { b };
     let (is_level, is_wall) =
         vertices.iter().map(|&vertex| grid[vertex as usize]).fold((true, true), |(is_level, is_wall), p| {
-            (is_level & (p.z == a.z), is_wall & (is_over(p, a) | is_over(p, foot)))
+            (is_level & (p.z == a.z), is_wall & (p.is_over(a) | p.is_over(foot)))
         });
     is_level | is_wall | (vertices.len() == 3)
 }

@@ -1,0 +1,149 @@
+//! The quick proofs against the plain search for self-intersections.
+
+mod support;
+
+use std::cell::Cell;
+use support::random::{Random, for_seeds};
+use support::shapes::*;
+use support::{codes_of, corpus, options};
+use valid3d_core::geometry::{Geometry, Primitive, Stop, Vec3};
+use valid3d_core::kernel::edges::EdgeTable;
+use valid3d_core::kernel::embedding::{Sieve, Terrain, conflicts, is_star_shaped};
+use valid3d_core::kernel::face::{FacePlane, Outcome, Triangulator};
+use valid3d_core::kernel::tessellation::Tessellation;
+
+/// How often the plain search found a conflict, and how often each proof held.
+#[derive(Default, Debug)]
+struct Counts([Cell<usize>; 4]);
+
+impl Counts {
+    fn compare(&self, geometry: &Geometry) {
+        let codes = codes_of(geometry, &options(Primitive::Solid));
+        let tessellation = Tessellation::covering(geometry.members[0].as_solid().unwrap(), 0.001);
+        let table = EdgeTable::of(tessellation.mesh.loops());
+        let is_manifold = codes.iter().all(|code| [306, 405].contains(code));
+        if !is_manifold || table.edges.iter().any(|edge| edge.use_count != 2) {
+            return;
+        }
+        let faces: Vec<usize> = (0..tessellation.mesh.face_count()).collect();
+        let has_conflict = conflicts(&tessellation, &faces, |_, _| Err(Stop)).is_err();
+        let proofs =
+            [Terrain::default().is_proven(&tessellation, &table), is_star_shaped(&tessellation, &faces)];
+        let is_clear = Sieve::default().is_clear(&tessellation, &faces);
+        assert_eq!(codes.contains(&306), has_conflict);
+        assert!(is_clear != has_conflict || (!is_clear && tessellation.triangles.len() > 1500));
+        assert!(!proofs.contains(&true) || (!has_conflict && tessellation.volume_sign(&faces) > 0));
+        for (count, held) in self.0.iter().zip([has_conflict, proofs[0], proofs[1], is_clear]) {
+            count.update(|count| count + usize::from(held));
+        }
+    }
+}
+
+/// Columns of random heights on a grid of triangles, with one floor and walls at each step.
+fn stepped_building(random: &mut Random) -> Vec<Face> {
+    let post = |x: usize, y: usize| p(2.0 * x as f64, 2.0 * y as f64, 0.0);
+    let square = |x, y| [post(x, y), post(x + 1, y), post(x + 1, y + 1), post(x, y + 1)];
+    let plots = [square(0, 0), square(1, 0), square(0, 1), square(1, 1)]
+        .into_iter()
+        .flat_map(|[a, b, c, d]| [[a, b, c], [a, c, d]]);
+    let mut height = 1.0;
+    let columns: Vec<([Vec3; 3], f64)> = plots
+        .map(|plot| {
+            height = if random.chance(0.3) { 1.0 + random.below(3) as f64 } else { height };
+            (plot, height)
+        })
+        .collect();
+    let raised = |point: Vec3, z: f64| Vec3 { z, ..point };
+    let outline = [(0, 0), (0, 1), (0, 2), (1, 2), (2, 2), (2, 1), (2, 0), (1, 0)];
+    let mut solid = vec![vec![outline.map(|(x, y)| post(x, y)).to_vec()]];
+    for &(plot, top) in &columns {
+        solid.push(vec![plot.map(|corner| raised(corner, top)).to_vec()]);
+        for [a, b] in [[plot[0], plot[1]], [plot[1], plot[2]], [plot[2], plot[0]]] {
+            let beside =
+                columns.iter().find(|other| other.0 != plot && other.0.contains(&a) && other.0.contains(&b));
+            let bottom = beside.map_or(0.0, |other| other.1);
+            let is_used = |post: Vec3, z: f64| {
+                z == bottom || columns.iter().any(|column| column.1 == z && column.0.contains(&post))
+            };
+            let edge = |post: Vec3| {
+                (bottom as i32..=top as i32)
+                    .map(f64::from)
+                    .filter(move |&z| is_used(post, z))
+                    .map(move |z| raised(post, z))
+            };
+            solid.extend((bottom < top).then(|| vec![edge(b).chain(edge(a).rev()).collect()]));
+        }
+    }
+    solid
+}
+
+#[test]
+fn the_proofs_agree_with_the_search_on_buildings_that_are_bent_out_of_shape() {
+    let counts = Counts::default();
+    for_seeds(12_000, |random| {
+        let mut solid = stepped_building(random);
+        for _ in 0..random.below(3) {
+            let (from, to) = (random.grid_point(3) * 2.0, random.grid_point(7) - Vec3::splat(1.0));
+            let (moves_post, vertex) = (random.chance(0.5), p(from.x, from.y, 1.0 + random.below(3) as f64));
+            solid = mapped(&solid, |point| match point {
+                _ if moves_post && point.is_over(from) => p(to.x, to.y, point.z),
+                _ if !moves_post && point == vertex => p(point.x, point.y, to.z / 2.0),
+                _ => point,
+            });
+        }
+        counts.compare(&polyhedron(&relisted(&solid, random)));
+    });
+    assert!(counts.0.iter().all(|count| count.get() > 300), "{counts:?}");
+}
+
+#[test]
+fn the_proofs_agree_with_the_search_on_mangled_boxes() {
+    let counts = Counts::default();
+    for_seeds(6000, |random| counts.compare(&polyhedron(&mangled(random))));
+    assert!([0, 2, 3].iter().all(|&index| counts.0[index].get() > 300), "{counts:?}");
+}
+
+#[test]
+fn a_surface_that_goes_round_its_middle_twice_is_not_star_shaped() {
+    let pentagon = circle(5, |_| 10.0);
+    let star: Ring = (0..5).map(|corner| pentagon[2 * corner % 5]).collect();
+    let solid = [
+        with_spire(vec![vec![star.clone()]], p(0.0, 0.0, 5.0)),
+        with_spire(reversed(&[vec![star]]), p(0.0, 0.0, -5.0)),
+    ];
+    let counts = Counts::default();
+    counts.compare(&polyhedron(&solid.concat()));
+    assert_eq!(counts.0.map(Cell::into_inner), [1, 0, 0, 0]);
+}
+
+#[test]
+fn the_proofs_agree_with_the_search_on_city_solids() {
+    let Some(solids) = corpus::table("solids.csv.gz") else { return };
+    let counts = Counts::default();
+    solids.iter().for_each(|solid| counts.compare(&corpus::geometry(&solid["geom"])));
+    assert!(counts.0[1..].iter().all(|count| count.get() > 1000), "{counts:?}");
+}
+
+#[test]
+fn plain_faces_are_those_that_the_general_method_accepts() {
+    let walls = Cell::new(0);
+    for_seeds(20_000, |random| {
+        let ring: Ring = (0..4)
+            .map(|_| random.grid_point(3))
+            .map(|q| p(q.x.min(1.0), q.y.min(1.0) * q.x.min(1.0), q.z))
+            .collect();
+        let mesh = Tessellation::covering(&faces(&[vec![ring]]), 0.001).mesh;
+        let mut triangles = Vec::new();
+        if Triangulator::push_if_plain(&mesh, 0, &mut triangles) {
+            let (plane, mut plainly) = (FacePlane::fit(&mesh, 0).plane, Vec::new());
+            let outcome =
+                Triangulator::default()
+                    .triangulate_plainly(&mesh, 0, &plane, &mut plainly, &mut |_| Err(Stop));
+            assert_eq!((outcome, plainly.len()), (Ok(Outcome::Sound), triangles.len()));
+            let mut corners = triangles.iter().map(|triangle| triangle.corners(&mesh.grid));
+            assert!(corners.all(|[a, b, c]| (b - a).cross(c - a).dot(plane.normal) > 0.0));
+            walls.update(|count| count + triangles.len() - 1);
+        }
+    });
+    assert!(walls.get() > 300);
+}
