@@ -1,5 +1,5 @@
 -- The main job, against the closure check of PostGIS.
-SELECT note('ST_IsClosed, all solids', ms, ms, 'ST_IsClosed') FROM baseline;
+SELECT against_closure('ST_IsClosed, all solids', 'SELECT count(*) FROM solids WHERE st_isclosed(geom)');
 SELECT against_closure('ST_AsEWKB, all solids', 'SELECT count(st_asewkb(geom)) FROM solids');
 SELECT against_closure('st_validate_solid, all solids', 'SELECT count(*) FROM solids, st_validate_solid(geom, 0.01)', 1.5);
 SELECT against_closure('st_is_valid_solid, all solids', 'SELECT count(*) FROM solids WHERE st_is_valid_solid(geom, 0.01)');

@@ -5,7 +5,7 @@ source tests/support/shell.sh
 
 sql --set "folder=$PGHOST" --output /dev/null <<'SQL'
 CREATE TABLE input AS SELECT row_number() OVER () AS id, geom, st_is_valid_solid(geom, 0.01) AS is_valid FROM solids;
-SELECT format('COPY (SELECT id, geom FROM input WHERE %s) TO %L (FORMAT binary)', condition, :'folder' || '/' || mode)
+SELECT format('COPY (SELECT id, geom FROM input WHERE %s) TO %L (FORMAT binary)', condition, :'folder' || '/rows-to-' || mode)
 FROM (VALUES ('reject', 'is_valid'), ('log', 'true')) AS files (mode, condition) \gexec
 CREATE TABLE unruled (id bigint PRIMARY KEY, geom geometry);
 CREATE TABLE reject (LIKE unruled INCLUDING ALL);
@@ -16,10 +16,14 @@ SELECT note('COPY without a rule, for ' || mode, plain, NULL, NULL),
     note('COPY with ' || mode, ruled, plain + bare, 'COPY + validation', 1.5),
     note('  of which the rule', ruled - plain, bare, 'validation', 1.5)
 FROM unnest('{reject,log}'::text[]) AS mode,
-    format('COPY %%s FROM %L (FORMAT binary)', :'folder' || '/' || mode) AS copy,
-    best_of(5, format(copy, 'unruled'), 'TRUNCATE unruled') AS plain,
-    best_of(5, format(copy, mode), 'TRUNCATE ' || CASE WHEN mode = 'log' THEN 'log_geom_errors, log' ELSE mode END) AS ruled,
-    best_of(5, format('SELECT count(*) FROM %s, st_validate_solid(geom, 0.01)', mode)) AS bare;
+    format('COPY %%s FROM %L (FORMAT binary)', :'folder' || '/rows-to-' || mode) AS copy,
+    LATERAL (
+        -- Each aggregate names the run, or it would belong to the outer query.
+        SELECT min(best_of(1, format(copy, 'unruled'), 'TRUNCATE unruled -- ' || run)) AS plain,
+            min(best_of(1, format(copy, mode), 'TRUNCATE ' || CASE WHEN mode = 'log' THEN 'log_geom_errors, log' ELSE mode END || ' -- ' || run)) AS ruled,
+            min(best_of(1, format('SELECT count(*) FROM %s, st_validate_solid(geom, 0.01)', mode), 'SELECT ' || run)) AS bare
+        FROM generate_series(1, 9) AS run
+    ) AS times;
 
 CREATE TABLE repeated AS SELECT geom FROM solids, generate_series(1, 5);
 ANALYZE repeated;

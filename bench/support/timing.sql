@@ -31,11 +31,16 @@ BEGIN ATOMIC
     INSERT INTO figures (work, value, unit, ratio, against, at_most) VALUES (work, value, unit, value / base, against, at_most);
 END;
 
-CREATE TABLE baseline AS SELECT best_of(7, 'SELECT count(*) FROM solids WHERE st_isclosed(geom)') AS ms;
+-- Runs two statements in turns, so that a machine whose speed drifts treats both alike.
+CREATE FUNCTION compare(work text, statement text, base text, against text, at_most float8, runs int) RETURNS void
+LANGUAGE sql
+RETURN (
+    SELECT note(work, min(best_of(1, statement)), min(best_of(1, base)), against, at_most) FROM generate_series(1, runs)
+);
 
 CREATE FUNCTION against_closure(work text, statement text, at_most float8 DEFAULT NULL) RETURNS void
-LANGUAGE sql RETURN note(work, best_of(7, statement), (SELECT ms FROM baseline), 'ST_IsClosed', at_most);
+LANGUAGE sql RETURN compare(work, statement, 'SELECT count(*) FROM solids WHERE st_isclosed(geom)', 'ST_IsClosed', at_most, 9);
 
 -- The statement takes the size as %s. Its input must be built beforehand.
 CREATE FUNCTION growth(work text, statement text, large int) RETURNS void
-LANGUAGE sql RETURN note(work, best_of(3, format(statement, large)), best_of(5, format(statement, large / 10)), 'a tenth', 15);
+LANGUAGE sql RETURN compare(work, format(statement, large), format(statement, large / 10), 'a tenth', 15, 5);

@@ -64,3 +64,18 @@ pub fn nearest_between_triangles(first: [Vec3; 3], second: [Vec3; 3]) -> [Vec3; 
     let gap = |pair: &[Vec3; 2]| (pair[0] - pair[1]).length_squared();
     near_pairs(first, second).min_by(|a, b| gap(a).total_cmp(&gap(b))).unwrap_or([first[0], second[0]])
 }
+
+/// Whether the plane of one triangle has all of the other further than `gap` to one side.
+pub fn are_parted_by_a_plane(first: [Vec3; 3], second: [Vec3; 3], gap: f64) -> bool {
+    let is_clear_of = |[a, b, c]: [Vec3; 3], other: [Vec3; 3]| {
+        let normal = (b - a).cross(c - a).unit().unwrap_or_default();
+        let height = |corner: Vec3| (corner - a).dot(normal);
+        // The normal of a sliver is rough, so its own corners say how thick the plane is.
+        let reach = gap
+            + height(b).abs().max(height(c).abs())
+            + 1e-12 * (other[0] - a).max_abs().max((other[1] - a).max_abs()).max((other[2] - a).max_abs());
+        other.iter().all(|&corner| height(corner) > reach)
+            || other.iter().all(|&corner| height(corner) < -reach)
+    };
+    is_clear_of(first, second) || is_clear_of(second, first)
+}

@@ -1,5 +1,6 @@
 //! Which faces use which edges.
 
+use super::slots::{BATCH, FREE, Slots};
 use crate::cancel;
 
 const NONE: u32 = u32::MAX;
@@ -17,6 +18,18 @@ pub struct HalfEdge {
     earlier_use: u32,
 }
 
+impl HalfEdge {
+    #[inline]
+    fn ends(&self) -> [u32; 2] {
+        [self.from.min(self.to), self.from.max(self.to)]
+    }
+}
+
+#[inline]
+fn key([low, high]: [u32; 2]) -> [u64; 1] {
+    [u64::from(low) << 32 | u64::from(high)]
+}
+
 #[derive(Debug, Clone, Copy)]
 pub struct Edge {
     /// The lower vertex, then the higher.
@@ -31,7 +44,7 @@ pub struct Edge {
 pub struct EdgeTable {
     pub half_edges: Vec<HalfEdge>,
     pub edges: Vec<Edge>,
-    slots: Vec<u32>,
+    slots: Slots,
 }
 
 impl EdgeTable {
@@ -56,24 +69,20 @@ impl EdgeTable {
 
     /// Finds the edges, once all loops are in.
     pub fn match_half_edges(&mut self) {
-        let slot_count = (2 * self.half_edges.len() + 2).next_power_of_two();
-        let shift = 64 - slot_count.trailing_zeros();
-        self.slots.clear();
-        self.slots.resize(slot_count, NONE);
+        self.slots.reset(self.half_edges.len() * 3 / 2);
         self.edges.clear();
-        for (index, half) in self.half_edges.iter_mut().enumerate() {
-            cancel::tick(index);
-            let ends = [half.from.min(half.to), half.from.max(half.to)];
-            let key = u64::from(ends[0]) << 32 | u64::from(ends[1]);
-            let mut slot = (key.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> shift) as usize;
-            while self.slots[slot] != NONE && self.edges[self.slots[slot] as usize].ends != ends {
-                slot = (slot + 1) & (slot_count - 1);
+        for index in 0..self.half_edges.len() {
+            if index % BATCH == 0 {
+                self.slots.fetch(self.half_edges[index..].iter().take(BATCH).map(|half| key(half.ends())));
             }
-            if self.slots[slot] == NONE {
-                self.slots[slot] = self.edges.len() as u32;
+            let half = &mut self.half_edges[index];
+            let ends = half.ends();
+            let slot = self.slots.find(key(ends), |edge| self.edges[edge].ends == ends);
+            if *slot == FREE {
+                *slot = self.edges.len() as u32;
                 self.edges.push(Edge { ends, use_count: 0, balance: 0, last_use: NONE });
             }
-            let edge = &mut self.edges[self.slots[slot] as usize];
+            let edge = &mut self.edges[*slot as usize];
             edge.use_count += 1;
             edge.balance += half.to.cmp(&half.from) as i32;
             half.earlier_use = std::mem::replace(&mut edge.last_use, index as u32);

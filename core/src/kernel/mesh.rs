@@ -91,7 +91,7 @@ impl Mesh {
     fn push_ring(&mut self, ring: &[Vec3]) {
         let repeats_start = ring.len() > 1 && ring.first() == ring.last();
         let open = &ring[..ring.len() - usize::from(repeats_start)];
-        self.corners.extend(open.iter().map(|&point| self.snapper.insert(point)));
+        self.snapper.number(open, &mut self.corners);
         self.ring_is_closed.push(repeats_start);
         self.ring_starts.push(self.corners.len() as u32);
     }

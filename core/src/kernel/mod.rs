@@ -14,6 +14,7 @@ pub mod plane;
 pub mod polylines;
 pub mod predicates;
 pub mod radial;
+mod slots;
 pub mod snap;
 pub mod tessellation;
 pub mod tree;

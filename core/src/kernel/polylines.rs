@@ -39,6 +39,8 @@ pub fn meetings(
         Triangle::segment(vertex(segment, 0) as usize, vertex(segment, 1) as usize, id)
     };
     let tree = TriangleTree::new(points.to_vec(), segments.iter().enumerate().map(item).collect());
+    // Nearest points of segments that are nearly parallel are found with half the digits.
+    let doubt = 1e-7 * tree.bounds().size().max_abs() + tree.bounds().rounding();
     let is_line_end =
         |segment: Segment, end: usize| [0, lines[segment.line].len() - 1].contains(&(segment.index + end));
     tree.near_pairs(None, contact, |a, b| {
@@ -48,15 +50,12 @@ pub fn meetings(
             let follows = a.line == b.line && a.index + i == b.index + j;
             vertex(a, i) == vertex(b, j) && (follows || (is_line_end(a, i) && is_line_end(b, j)))
         };
-        let meeting = |first: [Vec3; 2], second: [Vec3; 2], [point, nearest]: [Vec3; 2]| {
-            let distance = point.distance(nearest);
-            (distance < contact || segments_meet(first, second)).then_some(Meeting {
-                segments: [a, b],
-                ends,
-                point,
-                distance,
-            })
-        };
+        let meeting =
+            |first: [Vec3; 2], second: [Vec3; 2], [point, nearest]: [Vec3; 2]| {
+                let distance = point.distance(nearest);
+                (distance < contact || (distance <= doubt && segments_meet(first, second)))
+                    .then_some(Meeting { segments: [a, b], ends, point, distance })
+            };
         let found = match [[1, 0], [0, 1], [0, 0], [1, 1]].into_iter().find(is_joint) {
             // From a joint, they can only meet again by one running back along the other.
             Some([i, j]) => [(ends[0][1 - i], ends[1]), (ends[1][1 - j], ends[0])]

@@ -1,12 +1,12 @@
 //! Turns points into vertices: equal points first, then chains of close ones.
 
+use super::slots::{BATCH, FREE, Slots};
 use super::tree::{BoxTree, NodeId};
 use super::union_find::UnionFind;
 use crate::cancel;
 use crate::geometry::{Bounds, Vec3};
 use std::cell::RefCell;
 
-const FREE: u32 = u32::MAX;
 /// The side of a hash cell, in snapping distances. Most points are then clear of their cell's walls.
 const CELL_SIZE: f64 = 32.0;
 
@@ -20,7 +20,7 @@ pub fn joining_distance(snap: f64, bounds: &Bounds) -> f64 {
 #[derive(Debug, Default)]
 pub struct Snapper {
     pub vertices: Vec<Vec3>,
-    slots: Vec<u32>,
+    slots: Slots,
     next_in_cell: Vec<u32>,
 }
 
@@ -29,49 +29,33 @@ impl Snapper {
     pub fn snap(points: &[Vec3], snap: f64) -> (Vec<u32>, Vec<Vec3>) {
         let mut snapper = Snapper::default();
         snapper.reset(points.len());
-        let mut ids: Vec<u32> = points.iter().map(|&point| snapper.insert(point)).collect();
+        let mut ids = Vec::with_capacity(points.len());
+        snapper.number(points, &mut ids);
         snapper.join_close(snap, &Bounds::of(points.iter().copied()), &mut ids);
         (ids, snapper.vertices)
     }
 
-    /// Makes room for up to `points` calls of [`Self::insert`].
+    /// Makes room for numbering this many points.
     pub fn reset(&mut self, points: usize) {
         self.vertices.clear();
-        self.clear_slots(points + points / 2);
+        self.slots.reset(points + points / 2);
     }
 
-    fn clear_slots(&mut self, at_least: usize) {
-        self.slots.clear();
-        self.slots.resize((at_least + 2).next_power_of_two(), FREE);
-    }
-
+    /// Appends the vertex of each point to `ids`.
     #[inline]
-    fn slot(&self, key: [u64; 3]) -> usize {
-        // Doubles differ in their high bits, cell numbers in their low bits: fold both halves of each product.
-        let mix = |state: u64, word: u64| {
-            let product = u128::from(state ^ word) * 0x9e37_79b9_7f4a_7c15;
-            (product >> 64) as u64 ^ product as u64
-        };
-        let hash = key.into_iter().fold(0x2545_f491_4f6c_dd1d, mix);
-        (hash ^ hash >> 32) as usize & (self.slots.len() - 1)
-    }
-
-    #[inline]
-    pub fn insert(&mut self, point: Vec3) -> u32 {
+    pub fn number(&mut self, points: &[Vec3], ids: &mut Vec<u32>) {
         // Adding zero makes -0.0 hash like 0.0.
-        let mut slot = self.slot(point.to_array().map(|c| (c + 0.0).to_bits()));
-        loop {
-            let vertex = self.slots[slot];
-            if vertex == FREE {
-                cancel::tick(self.vertices.len());
-                self.slots[slot] = self.vertices.len() as u32;
-                self.vertices.push(point);
-                return self.slots[slot];
-            }
-            if self.vertices[vertex as usize] == point {
-                return vertex;
-            }
-            slot = (slot + 1) & (self.slots.len() - 1);
+        let key = |point: &Vec3| point.to_array().map(|c| (c + 0.0).to_bits());
+        for batch in points.chunks(BATCH) {
+            self.slots.fetch(batch.iter().map(key));
+            ids.extend(batch.iter().map(|point| {
+                let slot = self.slots.find(key(point), |vertex| self.vertices[vertex] == *point);
+                if *slot == FREE {
+                    *slot = self.vertices.len() as u32;
+                    self.vertices.push(*point);
+                }
+                *slot
+            }));
         }
     }
 
@@ -102,7 +86,7 @@ impl Snapper {
 
     /// The usual case, settled with a spatial hash. Gives up, with false, when cells are crowded.
     fn are_all_apart(&mut self, distance: f64, bounds: &Bounds) -> bool {
-        self.clear_slots(4 * self.vertices.len());
+        self.slots.reset(3 * self.vertices.len());
         self.next_in_cell.clear();
         let cells_per_unit = 1.0 / (CELL_SIZE * distance);
         if bounds.size().max_abs() * cells_per_unit > 1e12 || !cells_per_unit.is_finite() {
@@ -110,16 +94,20 @@ impl Snapper {
         }
         let reach = Vec3::splat(1.01 / CELL_SIZE);
         let mut budget = 16 * self.vertices.len();
+        // The offset keeps round coordinates away from the walls.
+        let in_cells = |point: Vec3| (point - bounds.min) * cells_per_unit + Vec3::splat(1.37);
+        let cell = |p: Vec3| p.to_array().map(|c| c as i64 as u64);
         for (vertex, &point) in self.vertices.iter().enumerate() {
-            cancel::tick(vertex);
-            // The offset keeps round coordinates away from the walls.
-            let scaled = (point - bounds.min) * cells_per_unit + Vec3::splat(1.37);
-            let cell = |p: Vec3| p.to_array().map(|c| c as i64 as u64);
+            if vertex % BATCH == 0 {
+                self.slots
+                    .fetch(self.vertices[vertex..].iter().take(BATCH).map(|&point| cell(in_cells(point))));
+            }
+            let scaled = in_cells(point);
             let (low, high) = (cell(scaled - reach), cell(scaled + reach));
             for x in low[0]..high[0] + 1 {
                 for y in low[1]..high[1] + 1 {
                     for z in low[2]..high[2] + 1 {
-                        let mut other = self.slots[self.slot([x, y, z])];
+                        let mut other = *self.slots.bucket([x, y, z]);
                         while other != FREE {
                             let apart = (self.vertices[other as usize] - point).length_squared();
                             if budget == 0 || apart <= distance * distance {
@@ -131,8 +119,7 @@ impl Snapper {
                     }
                 }
             }
-            let home = self.slot(cell(scaled));
-            self.next_in_cell.push(std::mem::replace(&mut self.slots[home], vertex as u32));
+            self.next_in_cell.push(std::mem::replace(self.slots.bucket(cell(scaled)), vertex as u32));
         }
         true
     }

@@ -100,8 +100,7 @@ impl Shell {
     /// A point where the surfaces are at most `gap` apart.
     pub fn touch(&self, other: &Shell, gap: f64) -> Option<Vec3> {
         let mut found = None;
-        let _: Flow = self.tree.near_pairs(Some(&other.tree), gap, |a, b| {
-            let (a, b) = (self.tree.corners(a), other.tree.corners(b));
+        let _: Flow = self.tree.close_triangles(&other.tree, gap, |a, b| {
             let [on_a, on_b] = nearest_between_triangles(a, b);
             if on_a.distance(on_b) >= gap && !triangles_meet(a, b) {
                 return Ok(());

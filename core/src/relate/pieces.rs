@@ -60,8 +60,8 @@ fn has_loop_of_contact(body: &Body, contact: f64) -> bool {
             body.shells_within(&tree.bounds().grown(contact)).into_iter().filter(|&other| other != void)
         {
             let other = &shells[other].tree;
-            let _: Flow = tree.near_pairs(Some(other), contact, |a, b| {
-                let pairs = near_pairs(tree.corners(a), other.corners(b));
+            let _: Flow = tree.close_triangles(other, contact, |a, b| {
+                let pairs = near_pairs(a, b);
                 points.extend(pairs.filter(|[p, q]| p.distance(*q) < contact).map(|[p, _]| p));
                 Ok(())
             });

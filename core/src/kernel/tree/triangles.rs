@@ -6,12 +6,12 @@
 use super::envelope::{Envelope, OrientedBox};
 use super::{BoxTree, NodeId};
 use crate::geometry::{Bounds, Flow, Vec3};
-use crate::kernel::distance::nearest_on_triangle;
+use crate::kernel::distance::{are_parted_by_a_plane, nearest_on_triangle};
 use crate::kernel::mesh::Triangle;
 use std::cell::{Cell, OnceCell};
 
 /// In a mesh of even triangles, a node meets fewer others than this.
-const BUSY_VISITS: u8 = 64;
+const BUSY_VISITS: u8 = 40;
 
 #[derive(Debug, Clone)]
 pub struct TriangleTree {
@@ -72,6 +72,19 @@ impl TriangleTree {
             envelopes.is_some_and(|[a, b]| a.oriented.is_apart(&b.oriented, margin))
         };
         self.boxes.pairs_unless(other.map(|other| &other.boxes), margin, is_clear, visit)
+    }
+
+    /// Like [`Self::near_pairs`], with the corners of the triangles, for visits that cost more than a plane test.
+    pub fn close_triangles(
+        &self,
+        other: &Self,
+        margin: f64,
+        mut visit: impl FnMut([Vec3; 3], [Vec3; 3]) -> Flow,
+    ) -> Flow {
+        self.near_pairs(Some(other), margin, |a, b| {
+            let (a, b) = (self.corners(a), other.corners(b));
+            if are_parted_by_a_plane(a, b, margin) { Ok(()) } else { visit(a, b) }
+        })
     }
 
     /// Visits at least the pairs from different faces that meet in more than a shared vertex.
