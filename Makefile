@@ -2,7 +2,7 @@
 export PG_CONFIG
 export FILE
 
-.PHONY: install demo psql test test-core test-sql lint bench clean
+.PHONY: install demo psql test test-core test-sql test-package lint reference bench package clean
 
 install:
 	@scripts/install
@@ -22,6 +22,15 @@ test-core:
 # TESTS="validation relate" runs some of them.
 test-sql: install
 	@scripts/test-sql $(TESTS)
+
+test-package:
+	@scripts/test-package
+
+package:
+	@scripts/package
+
+reference: install
+	@scripts/make-reference
 
 lint:
 	@scripts/lint

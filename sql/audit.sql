@@ -3,7 +3,7 @@
 -- Not dumped: after a restore, an unfinished audit starts again. So it does when its rule is replaced.
 CREATE TABLE valid3d_audits (
     error_table regclass PRIMARY KEY,
-    rule_id text NOT NULL,
+    rule_id text,
     last_key jsonb NOT NULL,
     rows_done bigint NOT NULL
 );
@@ -26,18 +26,21 @@ BEGIN
     END IF;
     SELECT r.error_table INTO errors FROM @extschema@.valid3d_rules AS r
     WHERE r.tbl = valid3d_audit_target.tbl AND r.col = valid3d_audit_target.col;
-    IF errors IS NULL THEN
-        RAISE object_not_in_prerequisite_state USING MESSAGE = format('column %I of %s has no log rule', col, tbl),
-            HINT = format('SELECT valid3d_enforce(%L, %L, ''log'') creates the error table.', tbl, col);
-    END IF;
-    IF NOT (SELECT pg_has_role(relowner, 'USAGE') FROM pg_class WHERE oid = errors) THEN
+    IF NOT (SELECT pg_has_role(relowner, 'USAGE') FROM pg_class WHERE oid = tbl) THEN
         RAISE insufficient_privilege USING MESSAGE = format('must be owner of %s to audit it', tbl);
     END IF;
     IF row_security_active(tbl) THEN
         RAISE insufficient_privilege USING MESSAGE = format('row-level security would hide rows of %s from the audit', tbl);
     END IF;
-    PERFORM @extschema@.valid3d_watch_truncation(tbl, errors, rule);
-    DELETE FROM @extschema@.valid3d_audits WHERE error_table = errors AND rule_id <> rule ->> 'id';
+    IF errors IS NOT NULL THEN
+        PERFORM @extschema@.valid3d_watch_truncation(tbl, errors, rule);
+    ELSE
+        errors := @extschema@.valid3d_prepare_error_table(tbl, col, (
+            SELECT error_table FROM @extschema@.valid3d_audits
+            WHERE error_table = to_regclass(@extschema@.valid3d_companion_name(tbl, col, '_errors'))));
+        RAISE NOTICE 'valid3d_audit: % will not follow later writes, since the column has no log rule', errors;
+    END IF;
+    DELETE FROM @extschema@.valid3d_audits WHERE error_table = errors AND rule_id IS DISTINCT FROM rule ->> 'id';
     RETURN errors;
 END $$;
 
@@ -134,4 +137,4 @@ BEGIN
 END $$;
 
 COMMENT ON PROCEDURE valid3d_audit IS
-'Fills the error table of a `log` rule from the existing rows. It commits after each batch, and a later call goes on where an interrupted one stopped.';
+'Fills the error table from the existing rows, and creates it if there is none. It commits after each batch, and a later call goes on where an interrupted one stopped.';

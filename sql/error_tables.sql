@@ -83,6 +83,12 @@ DECLARE
     total bigint;
 BEGIN
     SELECT * INTO source FROM @extschema@.valid3d_source_of(errors);
+    IF source.tbl IS NULL THEN
+        -- An audit without a rule leaves only the name to go by.
+        SELECT a.attrelid::regclass AS tbl, a.attname AS col INTO source
+        FROM pg_class AS e, pg_class AS s, pg_attribute AS a
+        WHERE e.oid = errors AND s.relnamespace = e.relnamespace AND a.attrelid = s.oid AND e.relname = s.relname || '_' || a.attname || '_errors';
+    END IF;
     IF source.tbl IS NOT NULL THEN
         EXECUTE format('SELECT count(%I) FROM %s', source.col, @extschema@.valid3d_own_rows(source.tbl)) INTO total;
     END IF;
@@ -178,8 +184,8 @@ DECLARE
 BEGIN
     IF @extschema@.valid3d_key_columns(tbl) IS NULL THEN
         RAISE invalid_parameter_value USING
-            MESSAGE = format('903 WRONG_INPUT_PARAMETERS: tbl needs a primary key for on_invalid => ''log'', and %s has none', tbl),
-            HINT = 'The error table refers to rows by it. Add one, or use reject or warn.';
+            MESSAGE = format('903 WRONG_INPUT_PARAMETERS: tbl needs a primary key to have an error table, and %s has none', tbl),
+            HINT = 'Add one. Rules that reject or warn, and valid3d_summary, need none.';
     END IF;
     IF errors IS NULL THEN
         errors := @extschema@.valid3d_create_error_table(tbl, col);
@@ -198,7 +204,7 @@ BEGIN
     RETURN errors;
 END $$;
 
-COMMENT ON FUNCTION valid3d_prepare_error_table IS 'Internal: finds or creates the error table for a `log` rule.';
+COMMENT ON FUNCTION valid3d_prepare_error_table IS 'Internal: finds or creates the error table of a column.';
 
 -- Unlike row triggers, those for TRUNCATE are not passed on to partitions.
 CREATE FUNCTION valid3d_watch_truncation(tbl regclass, errors regclass, rule jsonb) RETURNS void

@@ -21,8 +21,5 @@ pgrx::pg_module_magic!();
 
 #[pgrx::pg_guard]
 pub extern "C-unwind" fn _PG_init() {
-    // On a cancel, pgrx turns PostgreSQL's error into an unwind through the core.
-    valid3d_core::cancel::set_hook(|| {
-        pgrx::check_for_interrupts!();
-    });
+    valid3d_core::cancel::set_hook(pg::watchdog::poll);
 }

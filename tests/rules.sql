@@ -36,7 +36,7 @@ SELECT expect_error($$SELECT valid3d_enforce('plain', 'shape', 'fix')$$, '22023'
 SELECT expect_error($$SELECT valid3d_enforce('plain', 'shape', snap => -1)$$, '22023', '903%snap');
 SELECT expect_error($$SELECT valid3d_enforce('plain', 'note')$$, '22023', '903%col');
 SELECT expect_error($$SELECT valid3d_enforce('plain', 'nothing')$$, '42703');
-SELECT expect_error($$CALL valid3d_audit('plain', 'shape')$$, '55000', 'no log rule');
+SELECT expect_error($$CALL valid3d_audit('plain', 'shape')$$, '22023', 'primary key');
 SELECT valid3d_release('plain', 'shape');
 SELECT expect('released', count(*), 1) FROM pg_trigger WHERE tgrelid = 'plain'::regclass;
 
@@ -118,6 +118,13 @@ SELECT expect_log('a deferrable key in a reused error table', '(2,405) (3,302)')
 CREATE TABLE other (id int PRIMARY KEY, geom geometry);
 CREATE TABLE other_geom_errors (precious text);
 SELECT expect_error($$SELECT valid3d_enforce('other', 'geom', 'log')$$, '42P07');
+
+-- An audit needs no rule.
+CREATE TABLE unruled (id int PRIMARY KEY, geom geometry);
+INSERT INTO unruled VALUES (1, good()), (2, inverted());
+CALL valid3d_audit('unruled', 'geom');
+CALL valid3d_audit('unruled', 'geom', 1);
+SELECT expect_rows('audited once', 'SELECT code, features, errors, share FROM unruled_geom_summary', '(405,1,1,0.5)');
 
 -- Partitions, a composite key, awkward names, and an audit.
 SET search_path = "City's %data", public;

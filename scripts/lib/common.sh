@@ -6,6 +6,8 @@ set -euo pipefail
 ROOT=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
 export CORPUS=${VALID3D_CORPUS:-$ROOT/../shared/corpus}
 export BUILD=${CARGO_TARGET_DIR:-$ROOT/target}
+# The files of sql/, in the order that they depend on each other.
+TOPICS=(validation measures relate cells flats curves topology documents rules error_tables audit reports)
 
 say() {
     printf '==> %s\n' "$*" >&2
@@ -50,4 +52,14 @@ find_server() {
 
 extension_version() {
     sed -nE "s/^default_version = '(.*)'/\1/p" "$ROOT/valid3d.control"
+}
+
+# Prints the script behind CREATE EXTENSION.
+install_script() {
+    local topic
+    printf '%s\n' '\echo Use "CREATE EXTENSION valid3d CASCADE" to load this file. \quit'
+    for topic in "${TOPICS[@]}"; do
+        echo
+        cat "$ROOT/sql/$topic.sql"
+    done
 }

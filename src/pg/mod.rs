@@ -10,6 +10,7 @@ mod query;
 mod rows;
 mod trigger;
 mod value;
+pub mod watchdog;
 
 pub use call::Call;
 pub use catalog::{area_of_use, crs_of};
@@ -48,6 +49,7 @@ macro_rules! sql_function {
 pub unsafe fn enter(info: pg_sys::FunctionCallInfo, body: fn(&Call) -> Result<Value>) -> pg_sys::Datum {
     unsafe {
         pg_sys::panic::pgrx_extern_c_guard(|| {
+            watchdog::reset();
             let call = Call::new(info);
             call.finish(body(&call).unwrap_or_else(|error| raise(&error)))
         })

@@ -18,14 +18,19 @@ fn validate(geometry: &Geometry, options: &Options) {
     _ = Validator::default().validate(geometry, None, options, &mut all);
     _ = Validator::default().validate(geometry, None, options, &mut verdict);
     assert_eq!(all.is_valid(), verdict.is_valid());
-    for fault in all.into_faults().iter().filter(|fault| fault.code.number() < 900 && fault.code.number() != 801) {
+    for fault in
+        all.into_faults().iter().filter(|fault| fault.code.number() < 900 && fault.code.number() != 801)
+    {
         assert!(fault.location.is_some_and(Vec3::is_finite), "{fault:?}");
     }
 }
 
 pub fn wkb(bytes: &[u8]) {
     if let Ok(geometry) = wkb::read(bytes) {
-        assert!(wkb::read(&wkb::write(&geometry)).is_ok_and(|again| again.point_count() <= geometry.point_count()));
+        assert!(
+            wkb::read(&wkb::write(&geometry))
+                .is_ok_and(|again| again.point_count() <= geometry.point_count())
+        );
         validate(&geometry, &Options::default());
         assert!(drawing::svg(&geometry, Some(&geometry)).ends_with("</svg>"));
     }
@@ -43,7 +48,9 @@ impl Host for Checker {
     }
 
     fn feature(&mut self, records: Vec<Record>) -> Result<()> {
-        Validator::default().validate_feature(&records, &Options::default(), |_, _, fault| assert!(!fault.message.is_empty()));
+        Validator::default().validate_feature(&records, &Options::default(), |_, _, fault| {
+            assert!(!fault.message.is_empty())
+        });
         records.into_iter().try_for_each(|record| wkb::read(&wkb::write(&record.into_columns().0)).map(drop))
     }
 
@@ -84,7 +91,8 @@ impl Dice<'_> {
     }
 
     fn coordinate(&mut self) -> f64 {
-        const ODD: [f64; 12] = [1e300, -1e300, 1e38, -1e37, 5e-324, 1e-300, 1e-160, 1e-17, -0.0, 0.0005, f64::NAN, 6e6 + 0.1];
+        const ODD: [f64; 12] =
+            [1e300, -1e300, 1e38, -1e37, 5e-324, 1e-300, 1e-160, 1e-17, -0.0, 0.0005, f64::NAN, 6e6 + 0.1];
         match self.below(256) {
             choice @ 0..192 => (choice % 8) as f64,
             choice @ 192..244 => (choice % 8) as f64 + [1e-15, 1e-7, 0.0009, 0.3][choice / 8 % 4],
@@ -107,12 +115,20 @@ impl Dice<'_> {
             let mut vertices = self.points(kind.vertex_count());
             if kind == CellType::Hexahedron && self.below(4) != 0 {
                 let (low, high) = (vertices[0].min(vertices[1]), vertices[0].max(vertices[1]));
-                let corner = |bits: usize| Vec3::from([0, 1, 2].map(|axis| if bits >> axis & 1 == 0 { low[axis] } else { high[axis] }));
+                let corner = |bits: usize| {
+                    Vec3::from(
+                        [0, 1, 2].map(|axis| if bits >> axis & 1 == 0 { low[axis] } else { high[axis] }),
+                    )
+                };
                 vertices = [0, 1, 3, 2, 4, 5, 7, 6].map(corner).to_vec();
             }
             for face in kind.faces() {
                 let ring = face.iter().map(|&vertex| vertices[vertex]);
-                if shell == 0 { faces.push_open_ring(ring) } else { faces.push_open_ring(ring.rev()) }
+                if shell == 0 {
+                    faces.push_open_ring(ring)
+                } else {
+                    faces.push_open_ring(ring.rev())
+                }
                 (240..self.below(244)).for_each(|count| faces.push_open_ring(self.points(count - 237)));
                 faces.end_face();
             }
@@ -122,23 +138,43 @@ impl Dice<'_> {
 
     fn network(&mut self) -> Network {
         let points = self.points(6);
-        let node = |(id, &point)| Node { id, geometry: Some(Geometry::single(Shape::point(point), 0)), in_face: Link::Nothing, in_volume: Link::Nothing };
+        let node = |(id, &point)| Node {
+            id,
+            geometry: Some(Geometry::single(Shape::point(point), 0)),
+            in_face: Link::Nothing,
+            in_volume: Link::Nothing,
+        };
         let mut network = Network { nodes: (1..).zip(&points).map(node).collect(), ..Network::default() };
         let mut rings = Vec::new();
         for id in 1..=self.below(7) as i64 {
             let nodes: Vec<usize> = (0..2 + self.below(4)).map(|_| self.below(6)).collect();
             let mut members = Vec::new();
             for (&from, &to) in nodes.iter().zip(nodes.iter().cycle().skip(1)) {
-                let (ends, edge) = ([from.min(to), from.max(to)], (10 * from.min(to) + from.max(to) + 1) as i64);
+                let (ends, edge) =
+                    ([from.min(to), from.max(to)], (10 * from.min(to) + from.max(to) + 1) as i64);
                 if network.edges.iter().all(|known| known.id != edge) {
-                    let geometry = Some(Geometry::single(Shape::Line(ends.map(|end| points[end]).to_vec()), 0));
-                    network.edges.push(Edge { id: edge, geometry, nodes: ends.map(|end| Some(end as i64 + 1)), in_volume: Link::Nothing });
+                    let geometry =
+                        Some(Geometry::single(Shape::Line(ends.map(|end| points[end]).to_vec()), 0));
+                    network.edges.push(Edge {
+                        id: edge,
+                        geometry,
+                        nodes: ends.map(|end| Some(end as i64 + 1)),
+                        in_volume: Link::Nothing,
+                    });
                 }
                 members.push(Some(if from < to { edge } else { -edge }));
             }
-            rings.push(Part { id: id - (self.below(8) / 7) as i64, members, is_universal: self.below(8) == 7 });
+            rings.push(Part {
+                id: id - (self.below(8) / 7) as i64,
+                members,
+                is_universal: self.below(8) == 7,
+            });
         }
-        let shell = |id: i64| Part { id, members: rings.iter().map(|ring| Some(ring.id * (2 * id - 1))).collect(), is_universal: id == 0 };
+        let shell = |id: i64| Part {
+            id,
+            members: rings.iter().map(|ring| Some(ring.id * (2 * id - 1))).collect(),
+            is_universal: id == 0,
+        };
         Network { shells: Some(vec![shell(0), shell(1)]), rings: Some(rings), ..network }
     }
 }
@@ -146,8 +182,17 @@ impl Dice<'_> {
 pub fn geometry(bytes: &[u8]) {
     let mut dice = Dice(bytes.iter());
     let mut lengths = || [0.001, 0.0, 1e-300, 0.3, 1e300][dice.below(5)];
-    let tolerances = Tolerances { planarity: Some(lengths()).filter(|&tol| tol != 0.001), snap: lengths(), normals: 180.0, overlap: lengths() };
-    let options = Options { tolerances, crs: if dice.below(8) == 7 { Crs::WGS84 } else { Crs::METRES }, ..Options::default() };
+    let tolerances = Tolerances {
+        planarity: Some(lengths()).filter(|&tol| tol != 0.001),
+        snap: lengths(),
+        normals: 180.0,
+        overlap: lengths(),
+    };
+    let options = Options {
+        tolerances,
+        crs: if dice.below(8) == 7 { Crs::WGS84 } else { Crs::METRES },
+        ..Options::default()
+    };
     let task = dice.below(5);
     if task == 0 {
         let network = dice.network();
@@ -160,24 +205,42 @@ pub fn geometry(bytes: &[u8]) {
     match task {
         1 => {
             let line = Geometry::single(Shape::Line(solid.points().collect()), 0);
-            [Primitive::Curve, Primitive::Ring].into_iter().for_each(|primitive| validate(&line, &as_primitive(primitive)));
-            _ = (planarity::is_planar(&solid, &tolerances), planarity::fit_plane(&line), measures::volume(&solid, tolerances.snap));
-            _ = (Cell::of_geometry(&solid).map(|cell| cell.scaled_jacobian()), is_convex(&solid, &tolerances));
+            [Primitive::Curve, Primitive::Ring]
+                .into_iter()
+                .for_each(|primitive| validate(&line, &as_primitive(primitive)));
+            _ = (
+                planarity::is_planar(&solid, &tolerances),
+                planarity::fit_plane(&line),
+                measures::volume(&solid, tolerances.snap),
+            );
+            _ = (
+                Cell::of_geometry(&solid).map(|cell| cell.scaled_jacobian()),
+                is_convex(&solid, &tolerances),
+            );
             _ = solid.is_measurable().then(|| convex_hull(&solid.points().collect::<Vec<_>>()));
         }
-        2 => [Primitive::Solid, Primitive::CompositeSurface, Primitive::Cell].into_iter().for_each(|p| validate(&solid, &as_primitive(p))),
+        2 => [Primitive::Solid, Primitive::CompositeSurface, Primitive::Cell]
+            .into_iter()
+            .for_each(|p| validate(&solid, &as_primitive(p))),
         3 => {
             let both = [solid.members, Geometry::polyhedron(dice.solid(), 0).members].concat();
             validate(&Geometry::collection(both, 0), &as_primitive(Primitive::CompositeSolid));
         }
         _ => {
-            let (other, point, normal) = (Geometry::polyhedron(dice.solid(), 0), dice.point(), dice.point().unit());
+            let (other, point, normal) =
+                (Geometry::polyhedron(dice.solid(), 0), dice.point(), dice.point().unit());
             let Some(bodies) = Body::all_of(&solid, tolerances.snap) else { return };
             if let Some(others) = Body::all_of(&other, tolerances.snap) {
-                _ = (Body::any_contact(&bodies, &others, &tolerances), Body::any_patch(&bodies, &others, &tolerances));
+                _ = (
+                    Body::any_contact(&bodies, &others, &tolerances),
+                    Body::any_patch(&bodies, &others, &tolerances),
+                );
             }
             if let Some(normal) = normal.filter(|_| Geometry::are_computable(&[point])) {
-                _ = (section(&bodies, &Plane { point, normal }), pierce(&bodies, &Line { origin: point, direction: normal }));
+                _ = (
+                    section(&bodies, &Plane { point, normal }),
+                    pierce(&bodies, &Line { origin: point, direction: normal }),
+                );
             }
         }
     }
