@@ -12,7 +12,10 @@ COMMENT ON TABLE valid3d_audits IS 'How far each unfinished `valid3d_audit` has 
 
 ALTER TABLE valid3d_audits ENABLE ROW LEVEL SECURITY;
 CREATE POLICY owners ON valid3d_audits
-USING (EXISTS (SELECT FROM pg_class AS c WHERE c.oid = error_table AND pg_has_role(c.relowner, 'USAGE')));
+USING (EXISTS (
+    SELECT FROM pg_class AS c
+    WHERE c.oid = error_table AND pg_has_role(c.relowner, 'USAGE')
+));
 GRANT SELECT, INSERT, UPDATE, DELETE ON valid3d_audits TO public;
 
 CREATE FUNCTION valid3d_audit_target(tbl regclass, col name, batch int) RETURNS regclass
@@ -30,7 +33,8 @@ BEGIN
         RAISE insufficient_privilege USING MESSAGE = format('must be owner of %s to audit it', tbl);
     END IF;
     IF row_security_active(tbl) THEN
-        RAISE insufficient_privilege USING MESSAGE = format('row-level security would hide rows of %s from the audit', tbl);
+        RAISE insufficient_privilege USING MESSAGE = format(
+            'row-level security would hide rows of %s from the audit', tbl);
     END IF;
     IF errors IS NOT NULL THEN
         PERFORM @extschema@.valid3d_watch_truncation(tbl, errors, rule);
@@ -72,7 +76,8 @@ BEGIN
         'jsonb_build_object(' || string_agg(format('%L, s.%I', in_errors, in_source), ', ') || ')' AS key,
         -- A row comparison can use the whole index, but only takes operators from one schema.
         format(
-            CASE WHEN bool_and(equals = 'OPERATOR(pg_catalog.=)') THEN '(%s) > (%s)' ELSE 'record_gt(ROW(%s), ROW(%s)) AND %s' END,
+            CASE WHEN bool_and(equals = 'OPERATOR(pg_catalog.=)') THEN '(%s) > (%s)'
+                ELSE 'record_gt(ROW(%s), ROW(%s)) AND %s' END,
             string_agg(format('s.%I', in_source), ', '), string_agg(last_value, ', '),
             min(format('s.%I %s %s', in_source, replace(equals, '.=)', '.>=)'), last_value)) FILTER (WHERE place = 1)
         ) AS is_after,
@@ -100,7 +105,8 @@ BEGIN
         RETURN NULL;
     END IF;
 
-    lock := format('SELECT %s AS key FROM %s AS s, %s WHERE %s FOR NO KEY UPDATE OF s', sql.key, source, typed_keys, sql.source_matches);
+    lock := format('SELECT %s AS key FROM %s AS s, %s WHERE %s FOR NO KEY UPDATE OF s',
+        sql.key, source, typed_keys, sql.source_matches);
     EXECUTE lock USING jsonb_path_query_array(suspects, '$[0]');
     EXECUTE format('SELECT jsonb_agg(key) FROM (%s SKIP LOCKED) AS free', lock) INTO locked USING suspects;
     EXECUTE sync.refresh USING locked;
@@ -137,4 +143,5 @@ BEGIN
 END $$;
 
 COMMENT ON PROCEDURE valid3d_audit IS
-'Fills the error table from the existing rows, and creates it if there is none. It commits after each batch, and a later call goes on where an interrupted one stopped.';
+'Fills the error table from the existing rows, and creates it if there is none. It commits after each batch, and a '
+'later call goes on where an interrupted one stopped.';

@@ -5,7 +5,8 @@ RETURNS TABLE (id text, parent text, type text, lod text, primitive text, geom g
 LANGUAGE c IMMUTABLE PARALLEL SAFE COST 100000 ROWS 1000 AS 'MODULE_PATHNAME';
 
 COMMENT ON FUNCTION st_read_3d(text, int) IS
-'A row for each geometry in a document, valid or not. The format is told from the content. `srid` replaces the document''s.';
+'A row for each geometry in a document, valid or not. The format is told from the content. `srid` replaces the '
+'document''s.';
 
 CREATE FUNCTION st_read_3d(doc bytea, srid int DEFAULT NULL)
 RETURNS TABLE (id text, parent text, type text, lod text, primitive text, geom geometry, voids geometry[])
@@ -43,7 +44,8 @@ CREATE FUNCTION st_validate_document(
 LANGUAGE c IMMUTABLE PARALLEL SAFE COST 100000 ROWS 100 AS 'MODULE_PATHNAME';
 
 COMMENT ON FUNCTION st_validate_document(text, float8, float8, float8, float8, boolean) IS
-'The faults of every geometry in a document, 601 between the parts of a building, 701 to 704 for IndoorGML, and 9xx for what cannot be read.';
+'The faults of every geometry in a document, 601 between the parts of a building, 701 to 704 for IndoorGML, and 9xx '
+'for what cannot be read.';
 
 CREATE FUNCTION st_validate_document(
     doc bytea,

@@ -48,7 +48,10 @@ COMMENT ON FUNCTION valid3d_fits_key IS 'Internal: whether an error table starts
 
 CREATE FUNCTION valid3d_own_rows(tbl regclass) RETURNS text
 LANGUAGE sql STABLE SET search_path = pg_catalog, pg_temp
-RETURN (SELECT CASE WHEN c.relkind = 'p' THEN '' ELSE 'ONLY ' END || tbl::text FROM pg_class AS c WHERE c.oid = tbl);
+RETURN (
+    SELECT CASE WHEN c.relkind = 'p' THEN '' ELSE 'ONLY ' END || tbl::text FROM pg_class AS c
+    WHERE c.oid = tbl
+);
 
 COMMENT ON FUNCTION valid3d_own_rows IS 'Internal: a table for a FROM clause, with its partitions but not its heirs.';
 
@@ -68,10 +71,13 @@ COMMENT ON FUNCTION valid3d_source_of IS 'Internal: the column whose faults an e
 
 CREATE FUNCTION valid3d_may_read(errors regclass) RETURNS boolean
 LANGUAGE sql STABLE
-RETURN (SELECT pg_has_role(c.relowner, 'USAGE') FROM pg_class AS c WHERE c.oid = errors) OR coalesce((
+RETURN (
+    SELECT pg_has_role(c.relowner, 'USAGE') FROM pg_class AS c
+    WHERE c.oid = errors) OR coalesce((
     SELECT bool_and(has_column_privilege(s.tbl, shown.col, 'SELECT') AND NOT row_security_active(s.tbl))
     FROM valid3d_source_of(errors) AS s, unnest(valid3d_key_columns(s.tbl) || s.col) AS shown (col)
-), FALSE);
+), FALSE
+);
 
 COMMENT ON FUNCTION valid3d_may_read IS 'Internal: whether the user may read every row that an error table is about.';
 
@@ -87,7 +93,8 @@ BEGIN
         -- An audit without a rule leaves only the name to go by.
         SELECT a.attrelid::regclass AS tbl, a.attname AS col INTO source
         FROM pg_class AS e, pg_class AS s, pg_attribute AS a
-        WHERE e.oid = errors AND s.relnamespace = e.relnamespace AND a.attrelid = s.oid AND e.relname = s.relname || '_' || a.attname || '_errors';
+        WHERE e.oid = errors AND s.relnamespace = e.relnamespace AND a.attrelid = s.oid
+            AND e.relname = s.relname || '_' || a.attname || '_errors';
     END IF;
     IF source.tbl IS NOT NULL THEN
         EXECUTE format('SELECT count(%I) FROM %s', source.col, @extschema@.valid3d_own_rows(source.tbl)) INTO total;
@@ -152,7 +159,8 @@ BEGIN
     EXECUTE format('CREATE INDEX ON %s (%s)', errors, keys);
     EXECUTE format('CREATE INDEX ON %s USING gist (location)', errors);
     EXECUTE format('ALTER TABLE %s ENABLE ROW LEVEL SECURITY', errors);
-    EXECUTE format('CREATE POLICY valid3d ON %1$s USING ((SELECT %2$s(%1$L)))', errors, '@extschema@.valid3d_may_read'::regproc);
+    EXECUTE format('CREATE POLICY valid3d ON %1$s USING ((SELECT %2$s(%1$L)))',
+        errors, '@extschema@.valid3d_may_read'::regproc);
     EXECUTE format(
         'CREATE VIEW %1$s WITH (security_barrier) AS'
         ' SELECT code, name, count(DISTINCT (%3$s)) AS features, count(*) AS errors,'
@@ -163,7 +171,9 @@ BEGIN
     -- Default privileges go, and those who can read the table now may read these. The policy follows later changes.
     FOR statement IN
         SELECT format(action, errors, summary, CASE WHEN grantee = 0 THEN 'PUBLIC' ELSE grantee::regrole::text END)
-        FROM (VALUES (1, errors::regclass, 'REVOKE ALL ON %s, %s FROM %s'), (2, tbl, 'GRANT SELECT ON %s, %s TO %s')) AS a (step, relation, action)
+        FROM (
+            VALUES (1, errors::regclass, 'REVOKE ALL ON %s, %s FROM %s'), (2, tbl, 'GRANT SELECT ON %s, %s TO %s')
+        ) AS a (step, relation, action)
         JOIN pg_class AS c ON c.oid = relation, aclexplode(c.relacl)
         WHERE grantee <> c.relowner AND (step = 1 OR privilege_type = 'SELECT')
         ORDER BY step
@@ -184,7 +194,8 @@ DECLARE
 BEGIN
     IF @extschema@.valid3d_key_columns(tbl) IS NULL THEN
         RAISE invalid_parameter_value USING
-            MESSAGE = format('903 WRONG_INPUT_PARAMETERS: tbl needs a primary key to have an error table, and %s has none', tbl),
+            MESSAGE = format(
+                '903 WRONG_INPUT_PARAMETERS: tbl needs a primary key to have an error table, and %s has none', tbl),
             HINT = 'Add one. Rules that reject or warn, and valid3d_summary, need none.';
     END IF;
     IF errors IS NULL THEN
@@ -236,7 +247,10 @@ BEGIN ATOMIC
             'WITH stale AS (DELETE FROM %1$s AS e WHERE %2$s)'
             ' INSERT INTO %1$s (%3$s, code, name, part, shell, face, ring, other, measure, message, location, evidence)'
             ' SELECT %4$s, f.* FROM %5$s AS s, %6$s(s.%7$I, %8$s) AS f WHERE %9$s',
-            errors, errors_filter, string_agg(quote_ident(p.in_errors), ', '), string_agg(format('s.%I', p.in_source), ', '),
+            errors,
+            errors_filter,
+            string_agg(quote_ident(p.in_errors), ', '),
+            string_agg(format('s.%I', p.in_source), ', '),
             valid3d_own_rows(tbl), 'valid3d_faults'::regproc, col, valid3d_arguments(valid3d_rule_of(tbl, col)),
             source_filter
         ),
@@ -284,7 +298,8 @@ BEGIN
         string_agg(format('e.%I %s $%s', p.in_errors, p.equals, p.place), ' AND '),
         string_agg(format('%I = $%s', p.in_errors, p.place + cardinality(keys)), ', ')
     INTO in_source, in_errors, new_keys FROM @extschema@.valid3d_key_pairs(rule.tbl, rule.errors) AS p;
-    SELECT * INTO refresh, prune FROM @extschema@.valid3d_sync_statements(rule.tbl, col, rule.errors, in_source, in_errors);
+    SELECT * INTO refresh, prune
+    FROM @extschema@.valid3d_sync_statements(rule.tbl, col, rule.errors, in_source, in_errors);
     forget := format('DELETE FROM %s AS e WHERE %s', rule.errors, in_errors);
     rekey := format('UPDATE %s AS e SET %s WHERE %s', rule.errors, new_keys, in_errors);
     -- Under a deferrable key, two rows can share a key for a while. Only the table itself tells whose faults remain.

@@ -2,7 +2,7 @@
 
 CREATE DOMAIN valid3d_vector AS float8[] CHECK (
     cardinality(value) = 3 AND array_dims(value) = '[1:3]' AND num_nulls(value[1], value[2], value[3]) = 0
-    AND 0 <> ANY(value) AND 'Infinity' > ALL(value) AND '-Infinity' < ALL(value)
+    AND 0 <> any(value) AND 'Infinity' > all(value) AND '-Infinity' < all(value)
     OR value IS NULL
 );
 
@@ -80,13 +80,15 @@ CREATE FUNCTION st_solid_section(solid geometry, plane plane3d) RETURNS geometry
 LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 5000 AS 'MODULE_PATHNAME';
 
 COMMENT ON FUNCTION st_solid_section IS
-'The MultiPolygon Z that a plane has in common with a solid, faces in the plane included. NULL if the solid bounds no volume.';
+'The MultiPolygon Z that a plane has in common with a solid, faces in the plane included. NULL if the solid bounds no '
+'volume.';
 
 CREATE FUNCTION st_solid_pierce(solid geometry, line line3d) RETURNS geometry
 LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 5000 AS 'MODULE_PATHNAME';
 
 COMMENT ON FUNCTION st_solid_pierce IS
-'The MultiLineString Z that a line has in common with a solid, in the order of the line. NULL if the solid bounds no volume.';
+'The MultiLineString Z that a line has in common with a solid, in the order of the line. NULL if the solid bounds no '
+'volume.';
 
 CREATE FUNCTION st_as_geox(plane plane3d) RETURNS text
 LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 500 AS 'MODULE_PATHNAME', 'st_plane_as_geox';

@@ -4,7 +4,8 @@ CREATE FUNCTION st_is_planar(geom geometry, tol float8 DEFAULT NULL) RETURNS boo
 LANGUAGE c IMMUTABLE PARALLEL SAFE COST 1000 AS 'MODULE_PATHNAME';
 
 COMMENT ON FUNCTION st_is_planar IS
-'Whether each face by itself, or a curve or point cloud as a whole, is within `tol` of its least-squares plane. False for a geometry that is empty or has no Z.';
+'Whether each face by itself, or a curve or point cloud as a whole, is within `tol` of its least-squares plane. False '
+'for a geometry that is empty or has no Z.';
 
 CREATE FUNCTION st_is_coplanar(geom geometry, tol float8 DEFAULT NULL) RETURNS boolean
 LANGUAGE c IMMUTABLE PARALLEL SAFE COST 500 AS 'MODULE_PATHNAME';
@@ -35,7 +36,8 @@ CREATE FUNCTION st_is_watertight(geom geometry, snap float8 DEFAULT NULL) RETURN
 LANGUAGE c IMMUTABLE PARALLEL SAFE COST 1000 AS 'MODULE_PATHNAME';
 
 COMMENT ON FUNCTION st_is_watertight IS
-'Whether the faces leave no hole: every edge, those of inner rings too, has an even number of faces. Winding does not matter.';
+'Whether the faces leave no hole: every edge, those of inner rings too, has an even number of faces. Winding does not '
+'matter.';
 
 CREATE FUNCTION st_solid_volume(geom geometry, snap float8 DEFAULT NULL) RETURNS float8
 LANGUAGE c IMMUTABLE PARALLEL SAFE COST 1000 AS 'MODULE_PATHNAME';

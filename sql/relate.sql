@@ -47,4 +47,5 @@ CREATE FUNCTION st_validate_indoor(
 LANGUAGE c STABLE COST 100000 ROWS 10 AS 'MODULE_PATHNAME';
 
 COMMENT ON FUNCTION st_validate_indoor IS
-'The faults of cells `(id, geom, state_id)`, states `(id, geom, cell_id)` and transitions `(id, from_state, to_state)`. A NULL query leaves out the checks that need it.';
+'The faults of cells `(id, geom, state_id)`, states `(id, geom, cell_id)` and transitions `(id, from_state, '
+'to_state)`. A NULL query leaves out the checks that need it.';

@@ -14,7 +14,7 @@ LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE AS 'MODULE_PATHNAME';
 
 COMMENT ON FUNCTION valid3d_add_tallies IS 'Internal: the sum of two tallies.';
 
-CREATE AGGREGATE valid3d_sum_tallies(bigint[]) (
+CREATE AGGREGATE valid3d_sum_tallies(bigint[]) ( -- noqa: PRS
     SFUNC = valid3d_add_tallies, COMBINEFUNC = valid3d_add_tallies, STYPE = bigint[], PARALLEL = SAFE
 );
 
@@ -87,7 +87,8 @@ BEGIN
 END $$;
 
 COMMENT ON FUNCTION valid3d_summary IS
-'Validates a column now, and counts by code. `share` is of the rows that have a geometry. A NULL argument takes the value of the column''s rule.';
+'Validates a column now, and counts by code. `share` is of the rows that have a geometry. A NULL argument takes the '
+'value of the column''s rule.';
 
 CREATE FUNCTION st_solid_svg(geom geometry, evidence geometry DEFAULT NULL) RETURNS text
 LANGUAGE c IMMUTABLE PARALLEL SAFE COST 5000 AS 'MODULE_PATHNAME';
@@ -113,13 +114,15 @@ DECLARE
 BEGIN
     SELECT 'concat_ws('', '', ' || string_agg(format('s.%I', key), ', ') || ')' INTO label
     FROM unnest(coalesce(@extschema@.valid3d_key_columns(tbl), ARRAY(
-        SELECT attname FROM pg_attribute WHERE attrelid = tbl AND attname IN ('id', 'gid', 'fid') ORDER BY attnum LIMIT 1
+        SELECT attname FROM pg_attribute WHERE attrelid = tbl AND attname IN ('id', 'gid', 'fid')
+        ORDER BY attnum LIMIT 1
     ))) AS key
     HAVING bool_and(has_column_privilege(tbl, key, 'SELECT'));
     FOR feature IN EXECUTE format(
         $sql$
         WITH invalid AS MATERIALIZED (
-            SELECT %1$s AS label, s.%2$I AS geom, %3$s(s.%2$I, %4$s) AS codes FROM %5$s AS s WHERE NOT %6$s(s.%2$I, %4$s)
+            SELECT %1$s AS label, s.%2$I AS geom, %3$s(s.%2$I, %4$s) AS codes
+            FROM %5$s AS s WHERE NOT %6$s(s.%2$I, %4$s)
         )
         SELECT label, geom, cardinality(codes) AS errors
         FROM (
@@ -133,8 +136,11 @@ BEGIN
         coalesce(label, '''a row without a key''::text'), col, '@extschema@.st_fault_codes'::regproc,
         @extschema@.valid3d_arguments(rule), tbl, '@extschema@.valid3d_passes'::regproc)
     LOOP
-        EXECUTE format('SELECT f.*, c.fix FROM %s($1, %s) WITH ORDINALITY AS f JOIN %s AS c USING (code) ORDER BY code, ordinality LIMIT 1',
-            '@extschema@.valid3d_faults'::regproc, @extschema@.valid3d_arguments(rule), '@extschema@.valid3d_codes'::regclass
+        EXECUTE format(
+            'SELECT f.*, c.fix FROM %s($1, %s) WITH ORDINALITY AS f JOIN %s AS c USING (code)'
+            ' ORDER BY code, ordinality LIMIT 1',
+            '@extschema@.valid3d_faults'::regproc, @extschema@.valid3d_arguments(rule),
+            '@extschema@.valid3d_codes'::regclass
         ) INTO fault USING feature.geom;
         cards := cards || format(
             E'<article>%s<h3>%s</h3><p class="code">%s %s</p><p>%s%s.</p><p class="fix"><b>Fix:</b> %s</p></article>\n',
@@ -159,24 +165,31 @@ DECLARE
     bars text;
     headline text := 'No geometries';
 BEGIN
-    WITH tally AS (SELECT *, max(features) FILTER (WHERE code IS NOT NULL) OVER () AS most FROM @extschema@.valid3d_tally(tbl, col, rule))
+    WITH tally AS (
+        SELECT *, max(features) FILTER (WHERE code IS NOT NULL) OVER () AS most
+        FROM @extschema@.valid3d_tally(tbl, col, rule)
+    )
     SELECT
         coalesce(sum(features) FILTER (WHERE code IS NULL), 0), coalesce(sum(errors) FILTER (WHERE code IS NULL), 0),
         string_agg(format(
-            '<tr><th title="%s">%s %s</th><td class="bar"><div style="width:%s%%"></div></td><td>%s</td><td>%s</td></tr>',
+            '<tr><th title="%s">%s %s</th><td class="bar"><div style="width:%s%%"></div></td>'
+            '<td>%s</td><td>%s</td></tr>',
             @extschema@.valid3d_escape(description), code, name, round(100.0 * features / most, 1), features, errors
         ), E'\n' ORDER BY features DESC, code) FILTER (WHERE code IS NOT NULL)
     INTO total, invalid, bars
     FROM tally LEFT JOIN @extschema@.valid3d_codes USING (code);
     IF total > 0 THEN
         -- One bad row in a million must not read as 100%.
-        headline := trim_scale(least(round(100.0 * (total - invalid) / total, 1), 100 - 0.1 * least(invalid, 1))) || '% valid';
+        headline := trim_scale(least(round(100.0 * (total - invalid) / total, 1), 100 - 0.1 * least(invalid, 1)))
+            || '% valid';
     END IF;
     RETURN concat(
         E'<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8"/>',
-        '<meta name="viewport" content="width=device-width, initial-scale=1"/><title>3D validity of ', title, '</title>',
+        '<meta name="viewport" content="width=device-width, initial-scale=1"/>',
+        '<title>3D validity of ', title, '</title>',
         $css$<style>
-body { font: 15px/1.45 system-ui, sans-serif; color: #1d2935; background: #fff; max-width: 1120px; margin: 2em auto; padding: 0 1em }
+body { font: 15px/1.45 system-ui, sans-serif; color: #1d2935; background: #fff }
+body { max-width: 1120px; margin: 2em auto; padding: 0 1em }
 h1 { font-size: 1.15em; font-weight: normal; margin: 0; overflow-wrap: anywhere }
 h3 { font-size: 1em; margin: .4em 0 0; overflow-wrap: anywhere }
 p { margin: .3em 0 }
@@ -198,10 +211,12 @@ $css$,
         '<p class="note">Checked with ', @extschema@.valid3d_escape(coalesce((
             SELECT string_agg(key || ' ' || value, ', ') FROM jsonb_each_text(rule - 'id' - 'mode')
         ), 'the default tolerances')), E'.</p>\n',
-        '<h2>Faults by code</h2><table><thead><tr><th>Code</th><th></th><th>Features</th><th>Errors</th></tr></thead><tbody>'
+        '<h2>Faults by code</h2><table>'
+            '<thead><tr><th>Code</th><th></th><th>Features</th><th>Errors</th></tr></thead><tbody>'
             || bars || E'</tbody></table>\n',
         CASE WHEN invalid > 0 THEN
-            '<h2>The worst features</h2><div class="cards">' || @extschema@.valid3d_report_cards(tbl, col, rule) || '</div>'
+            '<h2>The worst features</h2><div class="cards">'
+                || @extschema@.valid3d_report_cards(tbl, col, rule) || '</div>'
         END,
         E'</body></html>\n');
 END $$;

@@ -56,7 +56,8 @@ BEGIN
     SELECT coalesce(nullif(typbasetype, 0), oid) INTO base_type FROM pg_type WHERE oid = attribute.atttypid;
     IF base_type <> (SELECT proargtypes[0] FROM pg_proc WHERE oid = '@extschema@.valid3d_faults'::regproc) THEN
         RAISE invalid_parameter_value USING MESSAGE = format(
-            '903 WRONG_INPUT_PARAMETERS: col must be a geometry column, but %I is %s', col, attribute.atttypid::regtype);
+            '903 WRONG_INPUT_PARAMETERS: col must be a geometry column, but %I is %s',
+            col, attribute.atttypid::regtype);
     END IF;
 END $$;
 
@@ -139,7 +140,9 @@ CREATE FUNCTION valid3d_rules_for(member regclass) RETURNS SETOF valid3d_trigger
 LANGUAGE sql STABLE ROWS 1
 BEGIN ATOMIC
     SELECT t.*
-    FROM unnest(member || ARRAY(SELECT pg_partition_ancestors(member) OFFSET 1)) WITH ORDINALITY AS up (tbl, steps)
+    FROM
+        unnest(coalesce(nullif(array(SELECT pg_partition_ancestors(member)), '{}'), ARRAY[member]))
+        WITH ORDINALITY AS up (tbl, steps)
     INNER JOIN valid3d_triggers AS t ON up.tbl = t.tbl
     WHERE t.is_main
     ORDER BY up.steps;
@@ -228,7 +231,8 @@ BEGIN
     -- Refuses bad tolerances now, not at the first row.
     PERFORM @extschema@.valid3d_passes(NULL, primitive, tol, snap, normals_tol, overlap_tol, bounds);
     PERFORM @extschema@.valid3d_check_column(tbl, col), @extschema@.valid3d_lock_for_change(tbl);
-    SELECT * INTO old FROM @extschema@.valid3d_rules AS r WHERE r.tbl = valid3d_enforce.tbl AND r.col = valid3d_enforce.col;
+    SELECT * INTO old FROM @extschema@.valid3d_rules AS r
+    WHERE r.tbl = valid3d_enforce.tbl AND r.col = valid3d_enforce.col;
     IF FOUND THEN
         PERFORM @extschema@.valid3d_release(tbl, col);
     END IF;
@@ -253,4 +257,5 @@ BEGIN
 END $$;
 
 COMMENT ON FUNCTION valid3d_enforce IS
-'Validates what is written to a column from now on: `reject` raises 23514, `warn` lets the row in with a warning, and `log` keeps its faults in `<tbl>_<col>_errors`. It replaces the column''s rule, and does not look at existing rows.';
+'Validates what is written to a column from now on: `reject` raises 23514, `warn` lets the row in with a warning, and '
+'`log` keeps its faults in `<tbl>_<col>_errors`. It replaces the column''s rule, and does not look at existing rows.';

@@ -15,7 +15,8 @@ CREATE TYPE valid3d_error AS (
 );
 
 COMMENT ON TYPE valid3d_error IS
-'One fault: its code, its position counted from 1, the number that broke the rule, a PointZ at the fault and a geometry that shows it.';
+'One fault: its code, its position counted from 1, the number that broke the rule, a PointZ at the fault and a '
+'geometry that shows it.';
 
 CREATE FUNCTION valid3d_planner_support(internal) RETURNS internal
 LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE AS 'MODULE_PATHNAME';
@@ -33,7 +34,8 @@ CREATE FUNCTION st_validate_solid(
 LANGUAGE c IMMUTABLE PARALLEL SAFE COST 2000 ROWS 1 AS 'MODULE_PATHNAME';
 
 COMMENT ON FUNCTION st_validate_solid IS
-'The faults of a solid: a PolyhedralSurface, TIN or MultiPolygon, or each member of a collection. Without `voids`, a closed component inside the exterior is a void.';
+'The faults of a solid: a PolyhedralSurface, TIN or MultiPolygon, or each member of a collection. Without `voids`, a '
+'closed component inside the exterior is a void.';
 
 CREATE FUNCTION st_is_valid_solid(
     geom geometry,
@@ -85,7 +87,8 @@ CREATE FUNCTION st_fault_codes(
 LANGUAGE c IMMUTABLE PARALLEL SAFE COST 2000 SUPPORT valid3d_planner_support AS 'MODULE_PATHNAME';
 
 COMMENT ON FUNCTION st_fault_codes IS
-'The code of each row of `st_validate_3d`, sorted, as one value for a generated column or a GROUP BY. `bounds` adds 802.';
+'The code of each row of `st_validate_3d`, sorted, as one value for a generated column or a GROUP BY. `bounds` adds '
+'802.';
 
 CREATE FUNCTION valid3d_code_table()
 RETURNS TABLE (code int, name text, level text, description text, fix text)

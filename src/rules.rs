@@ -61,11 +61,11 @@ impl LogPlan {
     fn follow(&self, trigger: &Trigger) {
         let key = || trigger.values(&self.keys, false);
         match trigger.event() {
-            Event::Truncate => self.prune.run(&[]),
-            Event::Insert => self.refresh.run(&key()),
-            Event::Delete => self.forget.run(&key()),
-            Event::Update => return self.follow_update(trigger),
-        };
+            Event::Truncate => _ = self.prune.run(&[]),
+            Event::Insert => _ = self.refresh.run(&key()),
+            Event::Delete => _ = self.forget.run(&key()),
+            Event::Update => self.follow_update(trigger),
+        }
     }
 
     fn follow_update(&self, trigger: &Trigger) {

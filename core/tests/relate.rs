@@ -192,7 +192,7 @@ fn voids_get_their_codes_wherever_the_solid_is_put() {
     let void = |min: Vec3, max: Vec3| reversed(&cuboid(min, max));
     let inner = void(Vec3::splat(1.0), Vec3::splat(2.0));
     // The voids, their codes when given apart, and when flattened.
-    let cases: Vec<(Vec<Vec<Face>>, &[i32], &[i32])> = vec![
+    let cases: Vec<(_, &[i32], &[i32])> = vec![
         (vec![inner.clone()], &[], &[]),
         (vec![octahedron(0.5, 4.0)], &[], &[]),
         (vec![octahedron(0.002, 3.0)], &[], &[]),

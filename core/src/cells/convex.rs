@@ -24,7 +24,10 @@ pub fn hull_in_frame(points: &[Vec3], frame: &LocalFrame) -> Option<Faces> {
         .map(|(&local, &given)| (key(local), given))
         .collect();
     let mut hull = convex_hull(&local)?;
-    hull.points_mut().iter_mut().inspect(|_| cancel::poll()).for_each(|point| *point = given[&key(*point)]);
+    for point in hull.points_mut() {
+        cancel::poll();
+        *point = given[&key(*point)];
+    }
     Some(hull)
 }
 

@@ -14,7 +14,9 @@ pub fn bytes(name: &str) -> Option<Vec<u8>> {
         std::fs::read(std::env::var_os("VALID3D_CORPUS").map_or_else(beside, PathBuf::from).join(name));
     if found.is_err() {
         // Straight to the stream: the test harness hides what a passing test prints.
-        writeln!(std::io::stderr(), "SKIPPED: the corpus file {name} is absent").unwrap();
+        std::io::stderr()
+            .write_all(format!("SKIPPED: the corpus file {name} is absent\n").as_bytes())
+            .unwrap();
     }
     found.ok()
 }

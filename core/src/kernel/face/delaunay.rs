@@ -1,6 +1,5 @@
 //! The constrained Delaunay triangulation of rings that do not cross, and how it shows them to be nested.
 
-use super::Defect;
 use super::contacts::{Passage, Rings};
 use crate::cancel;
 use crate::kernel::mesh::Triangle;
@@ -32,8 +31,10 @@ struct Builder<'a> {
     ring_along: HashMap<[FixedVertexHandle; 2], usize>,
 }
 
-/// Fails where rings come so close that their projected coordinates cannot tell them apart.
-pub fn regions(rings: &Rings, passages: &[Passage]) -> Result<Regions, Defect> {
+/// Two corners whose edges come so close to others that projected coordinates cannot tell them apart.
+pub type TooClose = [usize; 2];
+
+pub fn regions(rings: &Rings, passages: &[Passage]) -> Result<Regions, TooClose> {
     let mut builder = Builder {
         rings,
         cdt: Cdt::new(),
@@ -58,18 +59,18 @@ fn canonical_shuffle<T>(items: &mut [T], compare: impl FnMut(&T, &T) -> std::cmp
 }
 
 impl Builder<'_> {
-    fn insert_corners(&mut self) -> Result<(), Defect> {
+    fn insert_corners(&mut self) -> Result<(), TooClose> {
         let view = self.rings.view;
         let mut order: Vec<usize> = (0..view.vertices.len()).collect();
         canonical_shuffle(&mut order, |&a, &b| view.point(a).lexicographic(&view.point(b)));
         for corner in order {
             cancel::poll();
             let point = spade::mitigate_underflow(Point2::from(view.flat[corner]));
-            let handle = self.cdt.insert(point).map_err(|_| self.rings.clash(corner, corner))?;
+            let handle = self.cdt.insert(point).map_err(|_| [corner; 2])?;
             match self.corner_of_handle.get(handle.index()) {
                 None => self.corner_of_handle.push(corner),
                 Some(&twin) if view.vertices[twin] != view.vertices[corner] => {
-                    return Err(self.rings.clash(twin, corner));
+                    return Err([twin, corner]);
                 }
                 Some(_) => {}
             }
@@ -78,7 +79,7 @@ impl Builder<'_> {
         Ok(())
     }
 
-    fn insert_edges(&mut self, passages: &[Passage]) -> Result<(), Defect> {
+    fn insert_edges(&mut self, passages: &[Passage]) -> Result<(), TooClose> {
         let (rings, view) = (self.rings, self.rings.view);
         let mut splits: HashMap<usize, Vec<usize>> = HashMap::new();
         for passage in passages.iter().filter(|passage| rings.after(passage.arms[0]) == passage.arms[1]) {
@@ -104,7 +105,7 @@ impl Builder<'_> {
             let [low, high] = undirected(ends);
             let is_new = !self.cdt.exists_constraint(low, high);
             if !is_new || self.cdt.try_add_constraint(low, high).len() != 1 {
-                return Err(rings.clash(start, start));
+                return Err([start; 2]);
             }
             self.ring_along.insert(ends, rings.ring_of(start));
         }

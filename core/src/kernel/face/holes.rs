@@ -17,7 +17,7 @@ pub fn triangulate(view: &View, triangles: &mut Vec<Triangle>, on_defect: OnDefe
     let regions = match delaunay::regions(&rings, &passages) {
         Ok(regions) if !regions.triangles.is_empty() => regions,
         Ok(_) => return on_defect(rings.clash(0, 1)).map(|()| Outcome::Broken),
-        Err(defect) => return on_defect(defect).map(|()| Outcome::Broken),
+        Err([first, second]) => return on_defect(rings.clash(first, second)).map(|()| Outcome::Broken),
     };
     let meetings: Vec<&[Passage]> =
         passages.chunk_by(|a, b| view.vertices[a.corner] == view.vertices[b.corner]).collect();
