@@ -129,7 +129,7 @@ DECLARE
     summary text := @extschema@.valid3d_companion_name(tbl, col, '_summary');
     postgis regnamespace := (SELECT extnamespace FROM pg_extension WHERE extname = 'postgis');
     source pg_class := (SELECT c FROM pg_class AS c WHERE c.oid = tbl);
-    taken name[] := '{code,name,part,shell,face,ring,other,measure,message,location,evidence,error_id}';
+    taken name[] := '{code,name,part,shell,face,ring,other,measure,message,location,evidence,error_id}'::name[];
     key_definitions text;
     keys text;
     srid int;

@@ -107,18 +107,20 @@ COMMENT ON FUNCTION valid3d_escape IS 'Internal: text for HTML.';
 CREATE FUNCTION valid3d_report_cards(tbl regclass, col name, rule jsonb) RETURNS text
 LANGUAGE plpgsql STABLE SET search_path = pg_catalog, pg_temp SET jit = off AS $$
 DECLARE
+    label_sql text;
     label text;
-    feature record;
-    fault record;
+    geom @extschema@.valid3d_error.evidence%TYPE;
+    errors int;
+    fault @extschema@.valid3d_error;
     cards text := '';
 BEGIN
-    SELECT 'concat_ws('', '', ' || string_agg(format('s.%I', key), ', ') || ')' INTO label
+    SELECT 'concat_ws('', '', ' || string_agg(format('s.%I', key), ', ') || ')' INTO label_sql
     FROM unnest(coalesce(@extschema@.valid3d_key_columns(tbl), ARRAY(
         SELECT attname FROM pg_attribute WHERE attrelid = tbl AND attname IN ('id', 'gid', 'fid')
         ORDER BY attnum LIMIT 1
     ))) AS key
     HAVING bool_and(has_column_privilege(tbl, key, 'SELECT'));
-    FOR feature IN EXECUTE format(
+    FOR label, geom, errors IN EXECUTE format(
         $sql$
         WITH invalid AS MATERIALIZED (
             SELECT %1$s AS label, s.%2$I AS geom, %3$s(s.%2$I, %4$s) AS codes
@@ -133,22 +135,19 @@ BEGIN
         ) AS worst
         ORDER BY errors DESC, label
         $sql$,
-        coalesce(label, '''a row without a key''::text'), col, '@extschema@.st_fault_codes'::regproc,
+        coalesce(label_sql, '''a row without a key''::text'), col, '@extschema@.st_fault_codes'::regproc,
         @extschema@.valid3d_arguments(rule), tbl, '@extschema@.valid3d_passes'::regproc)
     LOOP
-        EXECUTE format(
-            'SELECT f.*, c.fix FROM %s($1, %s) WITH ORDINALITY AS f JOIN %s AS c USING (code)'
-            ' ORDER BY code, ordinality LIMIT 1',
-            '@extschema@.valid3d_faults'::regproc, @extschema@.valid3d_arguments(rule),
-            '@extschema@.valid3d_codes'::regclass
-        ) INTO fault USING feature.geom;
+        -- The first row of the lowest code.
+        EXECUTE format('SELECT * FROM %s($1, %s) ORDER BY code, row_number() OVER () LIMIT 1',
+            '@extschema@.valid3d_faults'::regproc, @extschema@.valid3d_arguments(rule)
+        ) INTO fault USING geom;
         cards := cards || format(
             E'<article>%s<h3>%s</h3><p class="code">%s %s</p><p>%s%s.</p><p class="fix"><b>Fix:</b> %s</p></article>\n',
-            @extschema@.st_solid_svg(feature.geom, fault.evidence), @extschema@.valid3d_escape(feature.label),
-            fault.code, fault.name,
+            @extschema@.st_solid_svg(geom, fault.evidence), @extschema@.valid3d_escape(label), fault.code, fault.name,
             @extschema@.valid3d_escape(coalesce('Face ' || fault.face || ': ', '') || fault.message),
-            CASE WHEN feature.errors > 1 THEN format(' (first of %s faults)', feature.errors) END,
-            @extschema@.valid3d_escape(fault.fix));
+            CASE WHEN errors > 1 THEN format(' (first of %s faults)', errors) END,
+            (SELECT @extschema@.valid3d_escape(c.fix) FROM @extschema@.valid3d_codes AS c WHERE c.code = fault.code));
     END LOOP;
     RETURN cards;
 END $$;

@@ -66,7 +66,7 @@ COMMENT ON FUNCTION valid3d_check_column IS 'Internal: raises an error unless th
 CREATE FUNCTION valid3d_complain() RETURNS trigger
 LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
-    rule jsonb := TG_ARGV[0];
+    rule jsonb := TG_ARGV[0]::jsonb;
     id text := rule ->> 'id';
     col name;
     faults text;
@@ -218,7 +218,7 @@ DECLARE
         '@extschema@.valid3d_passes'::regproc, col, @extschema@.valid3d_arguments(rule));
     differs text := replace('@extschema@.valid3d_differs'::regproc::text, '%', '%%') || '(OLD.%1$I, NEW.%1$I)';
     conditions jsonb;
-    handler regproc := '@extschema@.valid3d_complain';
+    handler regproc := '@extschema@.valid3d_complain'::regproc;
     old @extschema@.valid3d_rules;
     errors regclass;
     names_errors text;
@@ -240,7 +240,7 @@ BEGIN
     conditions := jsonb_build_object('insert', is_invalid, 'update', format(differs, col) || ' AND ' || is_invalid);
     IF lower(on_invalid) = 'log' THEN
         errors := @extschema@.valid3d_prepare_error_table(tbl, col, old.error_table);
-        handler := '@extschema@.valid3d_log';
+        handler := '@extschema@.valid3d_log'::regproc;
         names_errors := format('%L::regclass IS NOT NULL', errors);
         conditions := jsonb_build_object(
             'insert', is_invalid || ' AND ' || names_errors,
