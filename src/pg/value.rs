@@ -283,18 +283,28 @@ unsafe fn array_datum(values: Vec<Value>, element_type: Oid) -> Datum {
     }
 }
 
-/// Through hex, the only way in that lets an invalid ring stay as it is.
 unsafe fn geometry_datum(geometry: &Geometry, type_oid: Oid) -> Datum {
+    let mut bytes = wkb::write(geometry);
+    let (mut function, mut parameter) = (pg_sys::InvalidOid, pg_sys::InvalidOid);
+    if wkb::passes_strict_readers(geometry) {
+        // The limit on points keeps this in range. A receive function may count on a closing zero.
+        let length = bytes.len() as i32;
+        bytes.push(0);
+        let mut buffer =
+            pg_sys::StringInfoData { data: bytes.as_mut_ptr().cast(), len: length, maxlen: length + 1, cursor: 0 };
+        unsafe {
+            pg_sys::getTypeBinaryInputInfo(type_oid, &mut function, &mut parameter);
+            return pg_sys::OidReceiveFunctionCall(function, &mut buffer, parameter, -1);
+        }
+    }
+    // Hex is slower, but the only way in that lets an invalid ring stay as it is.
     let digit = |nibble: u8| b"0123456789ABCDEF"[usize::from(nibble & 15)];
-    let bytes = wkb::write(geometry);
     let mut hex = vec![0; 2 * bytes.len() + 1];
-    hex.as_chunks_mut()
-        .0
-        .iter_mut()
-        .zip(bytes)
-        .for_each(|(pair, byte)| *pair = [digit(byte >> 4), digit(byte)]);
+    for (step, (pair, byte)) in hex.as_chunks_mut().0.iter_mut().zip(bytes).enumerate() {
+        valid3d_core::cancel::tick(step);
+        *pair = [digit(byte >> 4), digit(byte)];
+    }
     unsafe {
-        let (mut function, mut parameter) = (pg_sys::InvalidOid, pg_sys::InvalidOid);
         pg_sys::getTypeInputInfo(type_oid, &mut function, &mut parameter);
         pg_sys::OidInputFunctionCall(function, hex.as_mut_ptr().cast(), parameter, -1)
     }

@@ -16,6 +16,18 @@ pub fn write(geometry: &Geometry) -> Vec<u8> {
     writer.bytes
 }
 
+/// Whether each line has two points, and each ring four and the same bits at both ends.
+pub fn passes_strict_readers(geometry: &Geometry) -> bool {
+    let bits = |point: Vec3| point.to_array().map(f64::to_bits);
+    let is_closed = |ring: &[Vec3]| ring.len() >= 4 && bits(ring[0]) == bits(ring[ring.len() - 1]);
+    geometry.members.iter().all(|shape| match shape {
+        Shape::Line(line) => line.len() >= 2,
+        Shape::MultiLine(lines) => lines.iter().all(|line| line.len() >= 2),
+        Shape::Surface(_, faces) => (0..faces.len()).flat_map(|face| faces.rings(face)).all(is_closed),
+        Shape::Point(_) | Shape::MultiPoint(_) | Shape::Curved(_) => true,
+    })
+}
+
 struct Writer {
     bytes: Vec<u8>,
     has_z: bool,
