@@ -125,7 +125,9 @@ fn through_solid(call: &Call, flat: Flat, cut: fn(&[Body], &Local) -> Shape) -> 
         return Ok(Value::Null);
     };
     let snap = input::options(&ToleranceArguments::default(), local.srid)?.tolerances.snap;
-    let bodies = Body::all_of(&local.enter(solid, "solid")?, snap);
+    let solid = local.enter(solid, "solid")?;
+    // Snapping would collapse a thin cell, so it only serves to close what is not closed as given.
+    let bodies = Body::all_of(&solid, 0.0).or_else(|| Body::all_of(&solid, snap));
     Ok(bodies.map_or(Value::Null, |bodies| local.leave_shape(cut(&bodies, &local))))
 }
 

@@ -4,20 +4,24 @@ use crate::input::{self, OneSystem, required_id};
 use crate::pg::Column::{Geometry, Required};
 use crate::pg::{Argument, Call, Value, query};
 use crate::validation::{location_value, with_validator};
-use valid3d_core::geometry::Report;
+use valid3d_core::Result;
 use valid3d_core::geometry::indoor::{Cell, Indoor, State, Transition};
-use valid3d_core::{Error, Result};
+use valid3d_core::geometry::{Code, Report};
 
 fn read_states(sql: &str, system: &mut OneSystem) -> Result<Vec<State>> {
     let mut states = Vec::new();
     query(sql, "states_sql", [Required("id"), Geometry("geom"), Required("cell_id")], |[id, geom, cell]| {
         let id = required_id(id, "states_sql")?.text();
-        let geometry =
-            system.read(geom, "states_sql", || format!("state {id}"))?.filter(|point| !point.is_empty());
-        let point = geometry.as_ref().map(input::point_of).transpose();
-        let point =
-            point.map_err(|problem| Error::argument("states_sql", format!("state {id} {problem}")))?;
-        states.push(State { id, point, cell: cell.map(Argument::text), transitions: Vec::new() });
+        let geometry = system.read(geom, "states_sql", || format!("state {id}"))?;
+        let mut state = State { id, cell: cell.map(Argument::text), ..State::default() };
+        if let Some(geometry) = geometry {
+            let code = if geometry.is_empty() { Code::EmptyPrimitive } else { Code::PrimitiveNoGeometry };
+            match input::point_of(&geometry) {
+                Ok(point) => state.point = Some(point),
+                Err(problem) => state.flaw = Some((code, problem)),
+            }
+        }
+        states.push(state);
         Ok(())
     })?;
     Ok(states)

@@ -49,7 +49,7 @@ pub fn point_of(geometry: &Geometry) -> std::result::Result<Vec3, String> {
     match geometry.as_single() {
         Some(Shape::Point(Some(point))) if geometry.has_z => Ok(*point),
         Some(Shape::Point(Some(_))) => Err("has no Z".to_owned()),
-        Some(Shape::Point(None)) => Err("is empty".to_owned()),
+        _ if geometry.is_empty() => Err("is empty".to_owned()),
         _ => Err(format!("is a {}, not a point", geometry.type_name())),
     }
 }

@@ -3,7 +3,7 @@
 use crate::input;
 use crate::pg::{Call, Value};
 use valid3d_core::Result;
-use valid3d_core::geometry::{Geometry, ToleranceArguments, Tolerances};
+use valid3d_core::geometry::{Geometry, LocalFrame, ToleranceArguments, Tolerances};
 use valid3d_core::relate::measures;
 use valid3d_core::validate::planarity;
 
@@ -23,6 +23,18 @@ pub fn measure<T: Into<Value>>(
     let Some(mut geometry) = geometry else { return Ok(Value::Null) };
     let (tolerances, _) = input::measurable(&mut [&mut geometry], tolerances)?;
     Ok(take(&geometry, &tolerances).into())
+}
+
+/// For a sum over the members, which may be continents apart.
+fn total(
+    call: &Call,
+    tolerances: &ToleranceArguments,
+    take: fn(&Geometry, &Tolerances) -> Option<f64>,
+) -> Result<Value> {
+    let Some(mut geometry) = input::geometry(call, 0)? else { return Ok(Value::Null) };
+    let options = input::options(tolerances, geometry.srid)?;
+    LocalFrame::enter_each(&options.crs, &mut geometry);
+    Ok(take(&geometry, &options.tolerances).into())
 }
 
 /// The elements as one collection, or `None` if all are NULL.
@@ -58,10 +70,10 @@ sql_function! {
     }
 
     fn st_solid_volume(call) {
-        measure(input::geometry(call, 0)?, &with_snap(call)?, |geometry, given| measures::volume(geometry, given.snap))
+        total(call, &with_snap(call)?, |geometry, given| measures::volume(geometry, given.snap))
     }
 
     fn st_solid_area(call) {
-        measure(input::geometry(call, 0)?, &Default::default(), |geometry, _| measures::area(geometry))
+        total(call, &Default::default(), |geometry, _| measures::area(geometry))
     }
 }

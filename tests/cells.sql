@@ -83,3 +83,6 @@ SELECT expect_rows('Listing 5 faces inward', format('SELECT id, code FROM st_val
         || '</gml:LinearRing></gml:exterior></gml:PolygonPatch>', '') FROM unnest('{04510,15621,26732,37403,01230,47654}'::text[]) AS ring))), '(solid1,405)')
 FROM xml_parts;
 SELECT expect_error(format('SELECT st_read_3d(%L)', format('<geox:Wedge %s>%s</geox:Wedge>', spaces, inline)), '22P02', '901%Wedge must have 6 vertices, but has 8') FROM xml_parts;
+
+SELECT expect('a thin plate: ' || outline, st_is_convex(prism(outline::geometry, 0.02), 0.01), expected)
+FROM (VALUES ('POLYGON ((0 0,9 0,9 1,1 1,1 9,0 9,0 0))', false), ('POLYGON ((0 0,9 0,9 1,1 9,0 9,0 0))', true)) AS cases (outline, expected);

@@ -43,3 +43,15 @@ SELECT expect(point, ARRAY(SELECT code FROM st_validate_coordinates(point::geome
     ('SRID=28992;POINT Z (155000 463000 9)', '{}'), ('SRID=28992;POINT Z (463000 155000 9)', '{802}'), ('SRID=4326;POINT Z (-179 -89 0)', '{}'),
     ('SRID=4269;POINT Z (-100 40 0)', '{}'), ('SRID=4269;POINT Z (175 52 0)', '{}'), ('SRID=4269;POINT Z (40 -80 0)', '{802}')
 ) AS cases (point, expected);
+
+-- Things that are continents apart.
+CREATE TABLE sheds AS SELECT n, st_setsrid(cuboid(x, y, 0, x + 0.0001, y + 0.0001, 10), 4326) AS geom
+FROM (VALUES (1, 0, 0), (2, 0.0000999, 0), (3, 170, 0), (4, 139, 35), (5, 5, -89.9), (6, -175, 89.9)) AS sheds (n, x, y);
+SELECT expect('the antipode is outside', st_solid_contains(st_setsrid(cuboid(-1e-4, -1e-4, 0, 1e-4, 1e-4, 10), 4326), 'SRID=4326;POINT Z (180 0 5)'), false),
+    expect('round the equator', codes('SRID=4326;LINESTRING Z (-170 0 0,-100 0 0,0 0 0,100 0 0,170 0 0)'), '{}');
+SELECT expect_rows('one at each pole', $$SELECT code FROM st_validate_parts(ARRAY[
+    st_setsrid(cuboid(0, 89.9998, 0, 60, 89.9999, 9), 4326), st_setsrid(cuboid(0, -89.9999, 0, 60, -89.9998, 9), 4326)])$$, '');
+SELECT expect_near('volumes add up', st_solid_volume(st_collect(geom)), sum(st_solid_volume(geom))),
+    expect_near('areas add up', st_solid_area(st_collect(geom)), sum(st_solid_area(geom))), expect('each is valid', codes(st_collect(geom)), '{}') FROM sheds;
+SELECT expect_rows('a far part hides no overlap, and moves no location', $$SELECT code, part, other, round(st_x(location)::numeric, 6)
+    FROM st_validate_parts((SELECT array_agg(geom ORDER BY n) FROM sheds WHERE n <= 3))$$, '(601,1,2,0.000100)');

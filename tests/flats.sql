@@ -56,3 +56,5 @@ FROM hollow, (VALUES
     ('1 1.5 1', '{0,0,1}', 'MULTILINESTRING Z ((1 1.5 0,1 1.5 3))'),
     ('0 0 0', '{1,-1,0}', 'MULTILINESTRING Z EMPTY')
 ) AS cases (point, direction, expected);
+SELECT expect('a cell thinner than 1 mm', st_astext(st_solid_pierce(cuboid(0, 0, 0, 1, 1, 0.0005), st_make_line_by_vector('POINT Z (0.5 0.5 0)', '{0,0,1}'))),
+    'MULTILINESTRING Z ((0.5 0.5 0,0.5 0.5 0.0005))');

@@ -87,3 +87,10 @@ SELECT expect_error($$SELECT st_validate_indoor('DROP TABLE rooms', NULL, NULL)$
 SELECT expect_error($$SELECT st_validate_indoor('DELETE FROM rooms RETURNING *', NULL, NULL)$$, '0A000');
 SELECT expect_error($$SELECT st_validate_indoor('SELECT * FROM rooms WHERE indoor(''DELETE FROM doors'') = ''''', NULL, NULL)$$, '25006');
 SELECT expect('writing works again', indoor('DELETE FROM doors WHERE id = 2'), '(704,2,3)');
+SELECT expect_rows('a state that is no PointZ: ' || wkt, format($$SELECT id, code FROM st_validate_indoor('SELECT 1 AS id, cube(0, 1) AS geom, 2 AS state_id', %L, NULL)$$,
+    format('SELECT 2 AS id, %L::geometry AS geom, 1 AS cell_id', wkt)), expected)
+FROM (VALUES ('POINT (0.5 0.5)', '(2,906)'), ('MULTIPOINT Z (0.5 0.5 0.5)', '(2,906)'), ('POINT Z EMPTY', '(2,902)'), ('POINT Z (0.5 0.5 0.5)', '')) AS cases (wkt, expected);
+
+SELECT expect('copies too thin to overlap', st_fault_codes(st_collect(plate, plate), 'compositesolid', overlap_tol => 0.05), '{502}') FROM cuboid(0, 0, 0, 9, 9, 0.1) AS plate;
+SELECT expect('within the margin, solids overlap or are adjacent: ' || depth, st_solids_overlap(a, b, 0.01) <> st_solids_adjacent(a, b, 0.01), true)
+FROM generate_series(0.019, 0.026, 0.0005) AS depth, cube(0, 1) AS a, cuboid(1 - depth, 0, 0, 2, 1, 1) AS b;

@@ -125,3 +125,7 @@ SELECT expect('a node in the wrong face', (st_postgis_topology_level('Old Town')
 UPDATE "Old Town".edge_data SET left_face = right_face WHERE edge_id = 1;
 SELECT expect('a broken ring', (st_postgis_topology_level('Old Town')).level, NULL);
 SELECT expect_error($$SELECT st_postgis_topology_level('nowhere')$$, '22023', 'no PostGIS topology');
+
+SELECT expect_rows('one node without Z is named', $$SELECT message FROM st_validate_topology(4,
+    'SELECT path[1] AS id, CASE path[1] WHEN 3 THEN st_force2d(geom) ELSE geom END AS geom FROM st_dump(''MULTIPOINT Z (0 0 0,0 0 1,5 5 0)'')', NULL)$$,
+    '("node 1 is in the same place as node 2, seen from above because node 3 has no Z")');

@@ -159,6 +159,26 @@ fn a_hull_keeps_only_corners() {
     assert!((0..=25).all(|count| convex_hull(&grid[..count]).is_none()));
 }
 
+#[test]
+fn rounding_leaves_no_slivers_on_a_hull() {
+    let decimals =
+        [p(0.0, 0.0, 0.0), p(0.1, 0.2, 0.3), p(0.3, 0.6, 0.9), p(1.0, 0.0, 0.0), p(0.0, -1.0, 0.0)];
+    assert_eq!(convex_hull(&decimals).unwrap().len(), 4);
+    for_seeds(300, |random| {
+        let place = random.placement();
+        let given: Vec<Vec3> = (0..20 + random.below(150)).map(|_| random.grid_point(4)).collect();
+        let points: Vec<Vec3> = given.iter().map(|&point| place(point)).collect();
+        let [exact, turned] =
+            [&given, &points].map(|points| Geometry::polyhedron(convex_hull(points).unwrap(), 0));
+        assert_eq!(codes_of(&turned, &options(Primitive::Solid)), VALID);
+        assert!(is_convex(&turned, &Tolerances::default()));
+        let [wanted, volume] = [exact, turned].map(|solid| measures::volume(&solid, 0.0).unwrap());
+        assert!((volume - wanted).abs() < 1e-6);
+        let flat: Vec<Vec3> = voxel_block(4).map(|[x, y, _]| place(p(x.into(), y.into(), 0.0))).collect();
+        assert_eq!(convex_hull(&flat), None);
+    });
+}
+
 fn random_voxels(random: &mut Random) -> Voxels {
     let density = random.between(0.3, 0.95);
     voxel_block(4).filter(|_| random.chance(density)).chain([[0, 0, 0]]).collect()

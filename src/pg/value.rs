@@ -290,8 +290,12 @@ unsafe fn geometry_datum(geometry: &Geometry, type_oid: Oid) -> Datum {
         // The limit on points keeps this in range. A receive function may count on a closing zero.
         let length = bytes.len() as i32;
         bytes.push(0);
-        let mut buffer =
-            pg_sys::StringInfoData { data: bytes.as_mut_ptr().cast(), len: length, maxlen: length + 1, cursor: 0 };
+        let mut buffer = pg_sys::StringInfoData {
+            data: bytes.as_mut_ptr().cast(),
+            len: length,
+            maxlen: length + 1,
+            cursor: 0,
+        };
         unsafe {
             pg_sys::getTypeBinaryInputInfo(type_oid, &mut function, &mut parameter);
             return pg_sys::OidReceiveFunctionCall(function, &mut buffer, parameter, -1);

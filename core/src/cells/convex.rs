@@ -31,7 +31,7 @@ pub fn hull_in_frame(points: &[Vec3], frame: &LocalFrame) -> Option<Faces> {
     Some(hull)
 }
 
-/// Whether each member is one closed shell whose faces lie on its hull, within the planarity tolerance.
+/// Whether each member is one closed shell that is its own hull, within the planarity tolerance.
 pub fn is_convex(geometry: &Geometry, tolerances: &Tolerances) -> bool {
     // A finer tolerance than `snap` says that the detail is real.
     let snap = tolerances.planarity.map_or(tolerances.snap, |tol| tol.min(tolerances.snap));
@@ -45,14 +45,22 @@ fn lies_on_hull(shell: &Shell, tolerances: &Tolerances) -> bool {
     let Some(hull) = convex_hull(&shell.tree.points) else { return false };
     let hull = Shell::new(&Tessellation::covering(&hull, 0.0), &(0..hull.len()).collect::<Vec<_>>());
     let rounding = 16.0 * shell.tree.bounds().rounding();
-    shell.tree.triangles.chunk_by(|a, b| a.face == b.face).all(|face| {
-        let triangles = face.iter().map(|triangle| triangle.corners(&shell.tree.points));
+    let mut loosest: f64 = 0.0;
+    let is_on_hull = shell.tree.triangles.chunk_by(|a, b| a.face == b.face).all(|face| {
+        let mut triangles = face.iter().map(|triangle| triangle.corners(&shell.tree.points));
         let tolerance =
             tolerances.planarity_for(|| triangles.clone().map(|t| area_vector(t).length()).sum()) + rounding;
-        // A face can span a dent with all its corners on the hull.
-        let samples = |t: [Vec3; 3]| {
-            t.into_iter().chain(sides_of(t).map(|[a, b]| a.lerp(b, 0.5))).chain([Vec3::mean(t)])
-        };
-        triangles.flat_map(samples).all(|point| hull.tree.distance(point, 2.0 * tolerance) <= tolerance)
-    })
+        loosest = loosest.max(tolerance);
+        triangles.all(|triangle| is_near(triangle, &hull, tolerance))
+    });
+    // All of a thin plate is near its hull, whatever its outline. The hull is not near the plate.
+    is_on_hull
+        && (0..hull.tree.triangles.len()).all(|index| is_near(hull.tree.corners(index), shell, loosest))
+}
+
+fn is_near(triangle: [Vec3; 3], shell: &Shell, tolerance: f64) -> bool {
+    // A face can span a dent with all its corners on the hull.
+    let middles = sides_of(triangle).map(|[a, b]| a.lerp(b, 0.5));
+    let mut samples = triangle.into_iter().chain(middles).chain([Vec3::mean(triangle)]);
+    samples.all(|point| shell.tree.distance(point, 2.0 * tolerance) <= tolerance)
 }

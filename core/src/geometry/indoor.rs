@@ -1,6 +1,6 @@
 //! Indoor cells and their dual graph, linked by ids.
 
-use super::{Geometry, Vec3};
+use super::{Code, Geometry, Vec3};
 
 #[derive(Debug, Clone, Default)]
 pub struct Cell {
@@ -15,6 +15,8 @@ pub struct Cell {
 pub struct State {
     pub id: String,
     pub point: Option<Vec3>,
+    /// Why its geometry gave no point, as the end of a sentence about it.
+    pub flaw: Option<(Code, String)>,
     pub cell: Option<String>,
     /// Where the format lists them on this side too.
     pub transitions: Vec<String>,

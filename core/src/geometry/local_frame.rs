@@ -1,8 +1,9 @@
 //! Coordinates in which lengths can be measured.
 //!
 //! Longitude and latitude go to the plane that touches the earth at the middle of the geometry, by way of
-//! earth-centred coordinates, which know no antimeridian and no pole. Height stays a coordinate of its own,
-//! so vertical walls stay exactly vertical and level roofs exactly level.
+//! earth-centred coordinates, which know no antimeridian and no pole. A point lands as far from the middle as
+//! it is in a straight line, as in Lambert's equal-area map, so the far side does not fold onto the near one.
+//! Height stays a coordinate of its own, so vertical walls stay exactly vertical and level roofs exactly level.
 
 use super::{Bounds, Crs, Geographic, Geometry, Shape, Vec3};
 use std::borrow::Cow;
@@ -25,17 +26,21 @@ struct Tangent {
 }
 
 impl LocalFrame {
-    /// One frame for all of `geometries`. Points that cannot be computed with are ignored.
+    /// One frame for all of `geometries`.
     pub fn around<'a>(crs: &Crs, geometries: impl IntoIterator<Item = &'a Geometry>) -> LocalFrame {
+        LocalFrame::around_points(crs, geometries.into_iter().flat_map(Geometry::points))
+    }
+
+    /// Points that cannot be computed with are ignored.
+    pub fn around_points(crs: &Crs, points: impl Iterator<Item = Vec3>) -> LocalFrame {
         let tangent = crs.geographic.map(|earth| {
             let (mut directions, mut heights) = (Bounds::EMPTY, Bounds::EMPTY);
-            let points = geometries.into_iter().flat_map(Geometry::points);
             for (step, point) in points.filter(|&point| Geometry::are_computable(&[point])).enumerate() {
                 crate::cancel::tick(step);
                 directions = directions.union(&Bounds::at(earth.up_at(point)));
                 heights = heights.union(&Bounds::at(point));
             }
-            let up = directions.centre().unit().unwrap_or(Vec3::AXES[2]);
+            let up = middle(&directions);
             // Heights that no place on earth has say nothing about the scale.
             let height = Some(heights.centre().z * crs.height_scale).filter(|height| height.abs() < 1e5);
             let height = height.unwrap_or(0.0);
@@ -49,8 +54,7 @@ impl LocalFrame {
         let z = point.z * self.height_scale;
         match &self.tangent {
             Some(frame) if Geometry::are_computable(&[point]) => {
-                let offset = frame.earth.position(frame.earth.up_at(point), frame.height) - frame.origin;
-                Vec3::new(offset.dot(frame.east), offset.dot(frame.north), z)
+                Vec3 { z, ..frame.flatten(frame.earth.up_at(point)) }
             }
             _ => Vec3 { z, ..point },
         }
@@ -59,17 +63,7 @@ impl LocalFrame {
     pub fn to_crs(&self, point: Vec3) -> Vec3 {
         let z = point.z / self.height_scale;
         let Some(frame) = &self.tangent else { return Vec3 { z, ..point } };
-        // Turn the vertical until it stands over the point. Each step gains over two digits.
-        let mut up = frame.up;
-        for _ in 0..30 {
-            let offset = frame.earth.position(up, frame.height) - frame.origin;
-            let miss = frame.east * (point.x - offset.dot(frame.east))
-                + frame.north * (point.y - offset.dot(frame.north));
-            up = (up + miss / frame.earth.semi_major_axis).unit().unwrap_or(up);
-            if miss.length() < 1e-8 {
-                break;
-            }
-        }
+        let up = frame.unflatten(Vec3 { z: 0.0, ..point });
         let angle = |radians: f64| radians.to_degrees() / frame.earth.degrees_per_unit;
         Vec3::new(angle(up.y.atan2(up.x)), angle(up.z.atan2(up.x.hypot(up.y))), z)
     }
@@ -87,6 +81,16 @@ impl LocalFrame {
         local
     }
 
+    /// Moves each member into a frame of its own, for measures that do not compare members.
+    pub fn enter_each(crs: &Crs, geometry: &mut Geometry) {
+        for shape in &mut geometry.members {
+            let frame = LocalFrame::around_points(crs, shape.points());
+            if !frame.is_identity() {
+                shape.transform(&|point| frame.to_local(point));
+            }
+        }
+    }
+
     /// Moves `geometries` into one frame, and returns it.
     pub fn enter(crs: &Crs, geometries: &mut [&mut Geometry]) -> LocalFrame {
         let frame = LocalFrame::around(crs, geometries.iter().map(|geometry| &**geometry));
@@ -94,6 +98,44 @@ impl LocalFrame {
             geometries.iter_mut().for_each(|geometry| geometry.transform(|point| frame.to_local(point)));
         }
         frame
+    }
+}
+
+/// The middle of some directions. Those that go round the earth have none, and get the axis whose opposite is
+/// furthest from them, since the map tears there.
+fn middle(directions: &Bounds) -> Vec3 {
+    if directions.centre().length() > 0.5 {
+        return directions.centre().unit().unwrap_or(Vec3::AXES[2]);
+    }
+    let reach_behind = |axis: &Vec3| (-axis.dot(directions.min)).max(-axis.dot(directions.max));
+    let axes = Vec3::AXES.into_iter().flat_map(|axis| [axis, -axis]);
+    axes.min_by(|a, b| reach_behind(a).total_cmp(&reach_behind(b))).unwrap_or(Vec3::AXES[2])
+}
+
+impl Tangent {
+    /// Where the point whose normal is `up` lies in the plane.
+    fn flatten(&self, up: Vec3) -> Vec3 {
+        let offset = self.earth.position(up, self.height) - self.origin;
+        let bearing = Vec3::new(offset.dot(self.east), offset.dot(self.north), 0.0);
+        bearing.unit().unwrap_or(Vec3::AXES[0]) * offset.length()
+    }
+
+    /// Corrects the answer for a sphere until it fits the ellipsoid. Each step gains about two digits.
+    fn unflatten(&self, target: Vec3) -> Vec3 {
+        let on_sphere = |aim: Vec3| {
+            let chord = aim / (self.earth.semi_major_axis + self.height);
+            let drop = (chord.length_squared() / 2.0).min(2.0);
+            (self.east * chord.x + self.north * chord.y) * (1.0 - drop / 2.0).sqrt() + self.up * (1.0 - drop)
+        };
+        let mut aim = target;
+        for _ in 0..30 {
+            let miss = target - self.flatten(on_sphere(aim));
+            aim += miss;
+            if miss.length() < 1e-8 {
+                break;
+            }
+        }
+        on_sphere(aim)
     }
 }
 

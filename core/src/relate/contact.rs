@@ -15,6 +15,9 @@ const PARALLEL_COSINE: f64 = 0.999_39;
 /// Up to 30 degrees, they do if they are close all over the area that they have in common.
 const FACING_COSINE: f64 = 0.866;
 
+/// Faces may have passed each other by this many gaps: as deep as an overlap can be and not be found.
+const PASSING: f64 = 1.25;
+
 /// What two faces have in common.
 struct Patch {
     area: f64,
@@ -54,9 +57,10 @@ impl Shell {
             return if is_flush { relation.flush } else { relation.facing };
         }
         let width = width.max(4.0 * self.tree.bounds().rounding());
+        let depth = if is_flush { gap } else { PASSING * gap };
         let mut patches: BTreeMap<[usize; 2], Patch> = BTreeMap::new();
         let mut found = None;
-        let _: Flow = self.tree.near_pairs(Some(&other.tree), gap, |a, b| {
+        let _: Flow = self.tree.near_pairs(Some(&other.tree), depth, |a, b| {
             let faces = [self.tree.triangles[a].face as usize, other.tree.triangles[b].face as usize];
             let normal = self.normals[faces[0]];
             let cosine = normal.dot(other.normals[faces[1]]) * if is_flush { 1.0 } else { -1.0 };
@@ -73,7 +77,7 @@ impl Shell {
             if over.len() < 3 {
                 return Ok(());
             }
-            let close = clip(&clip(&over, |point| point.dot(up) - gap), |point| -point.dot(up) - gap);
+            let close = clip(&clip(&over, |point| point.dot(up) - gap), |point| -point.dot(up) - depth);
             let area = area_vector(close.iter().copied()).dot(normal).abs();
             let empty = Patch { area: 0.0, bounds: Bounds::EMPTY, point: origin, strays: false };
             let patch = patches.entry(faces).or_insert(empty);

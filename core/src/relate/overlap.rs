@@ -5,7 +5,7 @@ use super::carve::{Carver, Outside, Volume};
 use super::exact;
 use super::polytope::extent;
 use super::shell::Shell;
-use crate::geometry::{Bounds, Stop, Vec3};
+use crate::geometry::{Stop, Vec3};
 use std::cell::Cell;
 
 /// Enough for a house, and a bound on the wasted work for anything larger.
@@ -48,11 +48,14 @@ pub(super) fn deepened(first: &dyn Volume, second: &dyn Volume, mut best: Overla
 
 /// Whether neither reaches out of the other by more than `snap`.
 pub(super) fn are_identical(first: &dyn Volume, second: &dyn Volume, snap: f64) -> bool {
-    let is_within = |inner: &dyn Volume, outer: &dyn Volume| {
-        let reach: Bounds = outer.bounds().grown(snap);
-        reach.encloses(&inner.bounds()) && find_ball(inner, &Outside(outer), 0.4 * snap).is_none()
-    };
-    is_within(first, second) && is_within(second, first)
+    let may_be_within =
+        |inner: &dyn Volume, outer: &dyn Volume| outer.bounds().grown(snap).encloses(&inner.bounds());
+    let is_within =
+        |inner: &dyn Volume, outer: &dyn Volume| find_ball(inner, &Outside(outer), 0.4 * snap).is_none();
+    may_be_within(first, second)
+        && may_be_within(second, first)
+        && is_within(first, second)
+        && is_within(second, first)
 }
 
 impl Body {

@@ -10,8 +10,7 @@ use std::collections::HashSet;
 
 pub struct Graph<'a> {
     pub network: &'a Network,
-    /// Without Z everywhere, everything is compared in 2D.
-    pub is_3d: bool,
+    /// Without Z everywhere, all are at height 0.
     pub points: Vec<Vec3>,
     pub node_vertices: Vec<u32>,
     pub edge_vertices: Vec<Vec<u32>>,
@@ -58,17 +57,15 @@ impl<'a> Graph<'a> {
                 .add(|| Kind::Node.general_fault(Code::NoNodes, None, "there is no node"))
                 .map(|()| None);
         }
-        let of_nodes = network.nodes.iter().map(|node| (Kind::Node, node.id, &node.geometry));
-        let things = of_nodes.chain(network.edges.iter().map(|edge| (Kind::Edge, edge.id, &edge.geometry)));
-        let runs = things
-            .clone()
+        let runs = network
+            .things()
             .inspect(|_| cancel::poll())
             .map(|(kind, id, geometry)| points_of(kind, id, geometry, report));
         let runs: Vec<&[Vec3]> = runs.collect::<Flow<_>>()?;
         if runs.iter().any(|run| run.is_empty()) {
             return Ok(None);
         }
-        let is_3d = things.flat_map(|thing| thing.2).all(|geometry| geometry.has_z);
+        let is_3d = network.first_with_z(false).is_none();
         let given: Vec<Vec3> = runs
             .iter()
             .copied()
@@ -84,7 +81,6 @@ impl<'a> Graph<'a> {
         });
         let mut graph = Graph {
             network,
-            is_3d,
             contact: joining_distance(tolerances.snap, &Bounds::of(points.iter().copied())),
             points,
             node_vertices: node_vertices.to_vec(),

@@ -12,7 +12,7 @@ mod winged;
 pub use network::{Edge, Kind, Link, Network, Node, Part};
 pub use winged::{WingedEdge, rings_of};
 
-use crate::geometry::{Flow, Report, Tolerances};
+use crate::geometry::{Code, Fault, Flow, Report, Tolerances};
 use graph::Graph;
 use surfaces::Surfaces;
 
@@ -54,6 +54,17 @@ pub fn level(network: &Network, tolerances: &Tolerances) -> Option<usize> {
 
 /// Reports what keeps the network from the constraints of a level. A stage that fails ends it.
 pub fn validate(network: &Network, level: usize, tolerances: &Tolerances, report: &mut Report) -> Flow {
+    let flat = network.first_with_z(true).and(network.first_with_z(false));
+    let explain = |fault: &mut Fault| {
+        let needs_z = matches!(fault.code, Code::EdgeOffNode | Code::CollocatedNodes | Code::EdgesMeet);
+        if let Some((kind, id, _)) = flat.filter(|_| needs_z) {
+            fault.message += &format!(", seen from above because {} {id} has no Z", kind.name());
+        }
+    };
+    report.amending(|report| check_stages(network, level, tolerances, report), explain)
+}
+
+fn check_stages(network: &Network, level: usize, tolerances: &Tolerances, report: &mut Report) -> Flow {
     let Some(graph) = Graph::new(network, tolerances, report)? else { return Ok(()) };
     let check_graph = |report: &mut Report| {
         if level >= 1 {

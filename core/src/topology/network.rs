@@ -95,6 +95,19 @@ pub struct Network {
 }
 
 impl Network {
+    /// The nodes, then the edges.
+    pub(super) fn things(&self) -> impl Iterator<Item = (Kind, i64, &Option<Geometry>)> + Clone {
+        let of_nodes = self.nodes.iter().map(|node| (Kind::Node, node.id, &node.geometry));
+        of_nodes.chain(self.edges.iter().map(|edge| (Kind::Edge, edge.id, &edge.geometry)))
+    }
+
+    /// The first node or edge whose geometry has Z, or lacks it, and its first point.
+    pub(super) fn first_with_z(&self, has_z: bool) -> Option<(Kind, i64, Option<Vec3>)> {
+        self.things().find_map(|(kind, id, geometry)| {
+            Some((kind, id, geometry.as_ref().filter(|given| given.has_z == has_z)?.points().next()))
+        })
+    }
+
     pub fn geometries_mut(&mut self) -> Vec<&mut Geometry> {
         let of_nodes = self.nodes.iter_mut().map(|node| &mut node.geometry);
         of_nodes.chain(self.edges.iter_mut().map(|edge| &mut edge.geometry)).flatten().collect()

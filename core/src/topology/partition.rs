@@ -159,26 +159,8 @@ fn check_isolated_nodes(surfaces: &Surfaces, report: &mut Report) -> Flow {
 
 pub fn check_is_3d(surfaces: &Surfaces, report: &mut Report) -> Flow {
     let graph = surfaces.graph;
-    let nodes = graph
-        .network
-        .nodes
-        .iter()
-        .enumerate()
-        .map(|(index, node)| (Kind::Node, node.id, &node.geometry, graph.node_point(index)));
-    let edges = graph
-        .network
-        .edges
-        .iter()
-        .enumerate()
-        .map(|(index, edge)| (Kind::Edge, edge.id, &edge.geometry, graph.edge_point(index)));
-    match nodes
-        .chain(edges)
-        .find(|thing| !graph.is_3d && thing.2.as_ref().is_some_and(|geometry| !geometry.has_z))
-    {
-        Some((kind, id, _, point)) => report
-            .add(|| kind.fault(Code::NotThreeDimensional, id, None, Some(point), "is the first without Z")),
-        None => Ok(()),
-    }
+    let Some((kind, id, point)) = graph.network.first_with_z(false) else { return Ok(()) };
+    report.add(|| kind.fault(Code::NotThreeDimensional, id, None, point, "is the first without Z"))
 }
 
 pub fn check_level_four(surfaces: &Surfaces, report: &mut Report) -> Flow {

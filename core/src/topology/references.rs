@@ -71,7 +71,7 @@ impl Ids {
         let found = id.and_then(|id| self.get(id));
         if found.is_none() {
             let name = self.kind.name();
-            let rest = id.map_or(format!("has NULL in place of a {name}"), |id| {
+            let rest = id.map_or(format!("has NULL where it should name its {name}"), |id| {
                 format!("names {name} {id}, which does not exist")
             });
             report.add(|| from.kind.fault(Code::BrokenReference, from.id, id, from.location, rest))?;

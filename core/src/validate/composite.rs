@@ -29,8 +29,14 @@ pub fn check_overlaps(members: &[Member], code: Code, tolerances: &Tolerances, r
         if a.part == b.part || reported.contains(&(a.part, b.part)) {
             return Ok(());
         }
-        let Some(overlap) = a.body.overlap(&b.body, tolerances.overlap) else { return Ok(()) };
+        // Copies count even if they are too thin to overlap.
+        let is_copy = code == Code::IntersectionSolids && a.body.is_identical(&b.body, tolerances.snap);
+        let exactly = || is_copy.then(|| a.body.overlap(&b.body, 0.0))?;
+        let Some(overlap) = a.body.overlap(&b.body, tolerances.overlap).or_else(exactly) else {
+            return Ok(());
+        };
         reported.insert((a.part, b.part));
+        let code = if is_copy { Code::DuplicatedSolids } else { code };
         report.add(|| describe_overlap(code, [a, b], overlap, tolerances))
     })
 }
@@ -87,17 +93,11 @@ fn describe_overlap(code: Code, [a, b]: [&Member; 2], overlap: Overlap, toleranc
     } else {
         format!("parts {} and {}", a.part + 1, b.part + 1)
     };
-    let (code, message) = if code == Code::IntersectionSolids && a.body.is_identical(&b.body, tolerances.snap)
-    {
-        (Code::DuplicatedSolids, format!("{noun} are identical"))
+    let message = if code == Code::DuplicatedSolids {
+        format!("{noun} are identical")
     } else {
         let (radius, tolerance) = (number(overlap.radius), number(tolerances.overlap));
-        (
-            code,
-            format!(
-                "{noun} overlap: a ball of radius {radius} fits in both, and the tolerance is {tolerance}"
-            ),
-        )
+        format!("{noun} overlap: a ball of radius {radius} fits in both, and the tolerance is {tolerance}")
     };
     let evidence = boundary_within(&[&a.body, &b.body], &a.body.bounds().intersection(&b.body.bounds()));
     let at = Position::default().part(a.part).other(b.part);

@@ -162,7 +162,13 @@ impl<'a> Graph<'a> {
 
     fn check_state(&self, index: usize, report: &mut Report) -> Flow {
         cancel::poll();
-        let State { id, cell, .. } = &self.states[index];
+        let State { id, cell, point, flaw, .. } = &self.states[index];
+        if let Some((code, problem)) = flaw {
+            report.add(|| fault(*code, id, None, None, format!("the geometry of state {id} {problem}")))?;
+        } else if point.is_some() && self.state_point(index).is_none() {
+            let message = format!("the point of state {id} is not finite");
+            report.add(|| fault(Code::NonFiniteCoordinate, id, None, None, message))?;
+        }
         let message = match (cell, self.cell_of(index)) {
             _ if self.state_index[id.as_str()] != index => format!("there is more than one state {id}"),
             (_, Some(cell)) => return self.check_containment(index, cell, report),
@@ -178,22 +184,10 @@ impl<'a> Graph<'a> {
 
     fn check_containment(&self, state: usize, cell: usize, report: &mut Report) -> Flow {
         let (bodies, ids) = (&self.bodies[cell], [&self.cells[cell].id, &self.states[state].id]);
-        let point = self.state_point(state);
-        if point.is_none() && self.states[state].point.is_some() {
-            return report.add(|| {
-                fault(
-                    Code::NonFiniteCoordinate,
-                    ids[1],
-                    None,
-                    None,
-                    format!("the point of state {} is not finite", ids[1]),
-                )
-            });
-        }
         let is_outside = |point: &Vec3| {
             !bodies.is_empty() && !bodies.iter().any(|body| body.covers(*point, self.tolerances.snap))
         };
-        let Some(point) = point.filter(is_outside) else { return Ok(()) };
+        let Some(point) = self.state_point(state).filter(is_outside) else { return Ok(()) };
         report.add(|| {
             let distance =
                 bodies.iter().fold(f64::INFINITY, |least, body| body.boundary_distance(point, least));

@@ -165,6 +165,10 @@ impl Run<'_> {
         for (index, shape) in geometry.members.iter().enumerate() {
             let at = of_member(geometry, index);
             let primitive = self.options.primitive.unwrap_or_else(|| Primitive::natural_for(shape));
+            if geometry.members.len() > 1 && !is_composite && bodies.is_none() {
+                // Members that are not compared may be continents apart.
+                self.frame = LocalFrame::around_points(&self.options.crs, shape.points());
+            }
             let own_voids = voids.map(|voids| voids.get(index).map_or(&[][..], Vec::as_slice));
             let is_valid = report
                 .passes(|report| self.member(shape, geometry.has_z, own_voids, primitive, at, report))?;

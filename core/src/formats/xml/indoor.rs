@@ -52,7 +52,7 @@ impl Collector {
                     found.state_at.insert(element.index, found.states.len());
                     let (cell, transitions) =
                         (links(element, "duality").next(), links(element, "connects").collect());
-                    found.states.push(State { id: id(), point: None, cell, transitions });
+                    found.states.push(State { id: id(), cell, transitions, ..State::default() });
                 }
                 Some("transitionMember") => {
                     let mut ends = links(element, "connects");

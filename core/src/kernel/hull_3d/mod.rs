@@ -1,9 +1,9 @@
 //! The convex hull, by Quickhull with exact predicates. Distances only choose the next point.
 
-use super::hull_2d;
+mod faces;
+
 use super::intersect::side_of;
 use super::predicates::view_axis;
-use super::union_find::UnionFind;
 use crate::cancel;
 use crate::geometry::{Faces, Vec3};
 
@@ -36,7 +36,7 @@ pub fn convex_hull(points: &[Vec3]) -> Option<Faces> {
         hull.grow_at(next);
         next += 1;
     }
-    Some(hull.faces())
+    hull.faces()
 }
 
 fn furthest(candidates: impl Iterator<Item = usize>, distance: impl Fn(usize) -> f64) -> Option<usize> {
@@ -119,42 +119,6 @@ impl<'a> Hull<'a> {
             self.facets[next as usize].neighbours[2] = new as u32;
         }
         self.share_out(orphans.into_iter(), first_new);
-    }
-
-    fn faces(&self) -> Faces {
-        let mut coplanar = UnionFind::new(self.facets.len());
-        for (index, facet) in self.facets.iter().enumerate().filter(|(_, facet)| !facet.is_removed) {
-            cancel::poll();
-            for beyond in
-                facet.neighbours.map(|beyond| beyond as usize).into_iter().filter(|&beyond| beyond > index)
-            {
-                let mut far = self.facets[beyond]
-                    .vertices
-                    .into_iter()
-                    .filter(|vertex| !facet.vertices.contains(vertex));
-                if far.all(|vertex| side_of(self.corners(index), self.points[vertex as usize]) == 0) {
-                    coplanar.join(index, beyond);
-                }
-            }
-        }
-        let mut faces = Faces::default();
-        for group in coplanar.groups().into_iter().filter(|group| !self.facets[group[0]].is_removed) {
-            cancel::poll();
-            let [a, b, c] = self.corners(group[0]);
-            match view_axis(a, b, c).filter(|_| group.len() > 1) {
-                None => faces.push_polygon([a, b, c]),
-                Some((axis, turn)) => {
-                    let ring =
-                        hull_2d::corners(group.iter().flat_map(|&facet| self.corners(facet)).collect(), axis);
-                    if turn > 0 {
-                        faces.push_polygon(ring)
-                    } else {
-                        faces.push_polygon(ring.into_iter().rev())
-                    }
-                }
-            }
-        }
-        faces
     }
 }
 
