@@ -98,7 +98,7 @@ impl Host for Checker<'_> {
         Ok(())
     }
 
-    fn problem(&mut self, Problem { id, code, message }: Problem) -> Result<()> {
+    fn problem(&mut self, Problem { id, code, message, .. }: Problem) -> Result<()> {
         push_fault(self.rows, id.as_deref(), None, Fault::new(code, Position::default(), message), 0);
         Ok(())
     }

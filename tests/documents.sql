@@ -71,7 +71,7 @@ FROM (VALUES
     ('a bad index', replace(sample('seq'), '"boundaries":[1]', '"boundaries":[8]'), 'shed:302 tree:901', 'line 4%no vertex with index 8%"tree"'),
     ('a bad template', replace(sample('seq'), '"template":0', '"template":-1'), 'shed:302 tree:901', 'no template'),
     ('a cycle of parents', replace(sample('seq'), '"type":"SolitaryVegetationObject"', '"type":"X","parents":["tree"]'), 'shed:302 tree:901', 'own ancestor'),
-    ('a dangling reference', replace(sample('gml'), '"#roof"', '"#loft"'), 'café:203 café:901 farm:601 planned:906', 'line 7%"#loft"'),
+    ('a dangling reference', replace(sample('gml'), '"#roof"', '"#loft"'), 'café:203 café:901 farm:601 planned:906', 'line 13%"#loft"'),
     ('a bad number', replace(sample('gml'), '20 0 0', '20 0 O'), 'café:203 farm:601 planned:906 sign:901', '"O" in a pos is not a number'),
     ('a missing end tag', replace(sample('gml'), '</bldg:lod2Solid>', ''), 'café:901 farm:601 planned:906', 'line 20%</bldg:Building> comes where bldg:lod2Solid is open'),
     ('cut short', left(sample('gml'), -60), 'café:203 farm:601 planned:901', '901%not well-formed'),
@@ -84,7 +84,8 @@ FROM (VALUES
     ('other XML', '<html></html>', ':904', '<html>'), ('other JSON', '[1, 2]', ':904', 'array'), ('OBJ', 'v 0 0 0', ':904', 'neither JSON nor XML'),
     ('nothing', ' ', ':901', 'empty')
 ) AS cases (label, broken, expected, pattern);
-SELECT expect('undeclared Latin-1', message LIKE 'line 2: the text is not valid UTF-8%', true) FROM st_validate_document(convert_to(sample('seq'), 'LATIN1'));
+SELECT expect('undeclared Latin-1', message LIKE 'line 2: the text is not valid UTF-8%', true) FROM st_validate_document(convert_to(sample('seq'), 'LATIN1')) WHERE code = 901;
+SELECT expect('the other lines are checked', faults(convert_to(sample('seq'), 'LATIN1')), ':901 shed:302');
 SELECT expect('damaged gzip', faults(substring(decode(split_part(:'packed', ' ', 1), 'base64') FOR 200)), ':901');
 SELECT expect('U+0000 in an id', faults(replace(sample('seq'), 'shed', 'a\u0000b')), 'a\u0000b:302');
 SELECT expect_rows('NULL', 'SELECT id FROM st_read_3d(NULL) UNION ALL SELECT id FROM st_validate_document(NULL)', '');

@@ -14,15 +14,6 @@ pub enum Source<'a> {
     Bytes(&'a [u8]),
 }
 
-impl<'a> Source<'a> {
-    pub(super) fn decode(self) -> Result<Cow<'a, str>, Halt> {
-        match self {
-            Source::Text(text) => Ok(Cow::Borrowed(text)),
-            Source::Bytes(bytes) => text::decode(bytes),
-        }
-    }
-}
-
 /// Who a geometry belongs to.
 #[derive(Debug, Clone, PartialEq, Default)]
 pub struct Owner {
@@ -30,6 +21,8 @@ pub struct Owner {
     pub parent: Option<String>,
     /// The feature's type, such as Building.
     pub kind: Option<String>,
+    /// Where to find a feature that has no id.
+    pub place: Option<String>,
 }
 
 impl Owner {
@@ -55,6 +48,10 @@ pub struct Record {
     pub voids: Vec<Vec<Geometry>>,
     /// Whether validating it would repeat faults: its polygons are faces of a solid, or it is an indoor cell.
     pub is_checked_elsewhere: bool,
+    /// Whether it is a building's geometry that refers to the solids of its parts, and so cannot overlap them.
+    pub is_made_of_parts: bool,
+    /// The reference point of an instance of a template.
+    pub(super) anchor: Option<Vec3>,
 }
 
 impl Record {
@@ -67,6 +64,8 @@ impl Record {
             geometry,
             voids: Vec::new(),
             is_checked_elsewhere: false,
+            is_made_of_parts: false,
+            anchor: None,
         }
     }
 
@@ -95,13 +94,17 @@ impl Record {
         [&mut self.geometry].into_iter().chain(self.voids.iter_mut().flatten())
     }
 
+    pub(super) fn transform(&mut self, to: impl Fn(Vec3) -> Vec3) {
+        self.geometries_mut().for_each(|geometry| geometry.transform(&to));
+    }
+
     /// Turns a template into an instance. `matrix` is 4 by 4, row by row.
     pub(super) fn instantiate(&mut self, matrix: &[f64; 16], anchor: Vec3) {
         let row = |row: usize, p: Vec3| {
             Vec3::new(matrix[4 * row], matrix[4 * row + 1], matrix[4 * row + 2]).dot(p) + matrix[4 * row + 3]
         };
-        self.geometries_mut()
-            .for_each(|geometry| geometry.transform(|p| anchor + Vec3::new(row(0, p), row(1, p), row(2, p))));
+        self.transform(|p| anchor + Vec3::new(row(0, p), row(1, p), row(2, p)));
+        self.anchor = Some(anchor);
     }
 
     pub(super) fn point_count(&self) -> usize {
@@ -133,11 +136,13 @@ pub struct Problem {
     pub id: Option<String>,
     pub code: Code,
     pub message: String,
+    /// The address of the text at fault, where that is known more closely than its geometry.
+    address: Option<usize>,
 }
 
 impl Problem {
     pub(super) fn new(code: Code, message: impl Into<String>) -> Problem {
-        Problem { id: None, code, message: message.into() }
+        Problem { id: None, code, message: message.into(), address: None }
     }
 
     pub(super) fn invalid(message: impl Into<String>) -> Problem {
@@ -148,12 +153,19 @@ impl Problem {
         Problem::new(Code::FormatNotSupported, message)
     }
 
+    /// `culprit` is a slice of the document.
+    pub(super) fn pointing_at(self, culprit: &str) -> Problem {
+        Problem { address: Some(culprit.as_ptr().addr()), ..self }
+    }
+
     pub(super) fn on_line(self, line: usize, id: Option<&str>) -> Problem {
-        Problem {
-            id: id.map(str::to_owned),
-            code: self.code,
-            message: format!("line {line}: {}", self.message),
-        }
+        Problem { id: id.map(str::to_owned), message: format!("line {line}: {}", self.message), ..self }
+    }
+
+    /// On the line that it points at, or else on that of `context`, a slice of the document.
+    pub(super) fn located(self, lines: &Lines, context: &str, id: Option<&str>) -> Problem {
+        let line = lines.of_address(self.address.unwrap_or(context.as_ptr().addr()));
+        self.on_line(line, id)
     }
 }
 
@@ -218,7 +230,12 @@ pub(super) struct Reading<'a> {
 /// Tells the format from the content. `srid` replaces what the document says.
 pub fn read(source: Source, srid: Option<i32>, host: &mut dyn Host) -> crate::Result<()> {
     let placer = Placer::new(srid.map(check_srid).transpose()?);
-    let outcome = source.decode().and_then(|text| {
+    let decoded = match source {
+        Source::Text(text) => Ok((Cow::Borrowed(text), None)),
+        Source::Bytes(bytes) => text::decode(bytes),
+    };
+    let outcome = decoded.and_then(|(text, bad_bytes)| {
+        bad_bytes.map_or(Ok(()), |problem| host.problem(problem))?;
         let text = text.trim_start_matches('\u{feff}');
         let mut reading = Reading { lines: Lines::new(text), placer, host };
         match text.trim_start_matches(|c: char| c.is_whitespace() || c == '\u{1e}').chars().next() {

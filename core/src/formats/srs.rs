@@ -1,8 +1,8 @@
 //! Names of coordinate reference systems, and the order of axes that they imply.
 
-use super::document::Host;
+use super::document::{Host, Record};
 use super::text::excerpt;
-use crate::geometry::{Geometry, Vec3};
+use crate::geometry::{Crs, LocalFrame, Vec3};
 use std::collections::HashMap;
 
 /// PostGIS's largest SRID for users.
@@ -19,7 +19,9 @@ pub enum FirstAxis {
 
 /// The EPSG code in a name. Of a compound name, the first: the horizontal one.
 pub fn parse(name: &str) -> Option<(i32, FirstAxis)> {
-    let name = name.trim().to_ascii_uppercase();
+    // JSON-FG writes a short form of the URI in brackets.
+    let curie = name.trim().strip_prefix('[').and_then(|name| name.strip_suffix(']'));
+    let name = curie.unwrap_or(name).trim().to_ascii_uppercase();
     if name.ends_with("CRS84H") {
         return Some((4979, FirstAxis::Longitude));
     }
@@ -29,7 +31,7 @@ pub fn parse(name: &str) -> Option<(i32, FirstAxis)> {
     let after_authority = name.split_once("EPSG")?.1;
     // A version may stand between the authority and the code.
     let code = after_authority.split([',', '&', '+', ' ']).next()?.rsplit([':', '/', '#']).next()?;
-    let follows_authority = name.starts_with("URN:") || name.contains("/DEF/CRS");
+    let follows_authority = curie.is_some() || name.starts_with("URN:") || name.contains("/DEF/CRS");
     let srid = code.parse().ok().filter(|srid| (1..=MAX_SRID).contains(srid))?;
     Some((srid, if follows_authority { FirstAxis::Latitude } else { FirstAxis::Either }))
 }
@@ -39,6 +41,17 @@ pub fn check_srid(srid: i32) -> crate::Result<i32> {
         0..=MAX_SRID => Ok(srid),
         _ => Err(crate::Error::argument("srid", format!("must be from 0 to {MAX_SRID}, but is {srid}"))),
     }
+}
+
+pub fn swapped(point: Vec3) -> Vec3 {
+    Vec3::new(point.y, point.x, point.z)
+}
+
+/// Some writers scale a template to degrees, and others leave it in metres, east and north. No instance is a
+/// hundredth of a degree across, which is a kilometre.
+fn is_in_metres_on_degrees(instance: &Record, anchor: Vec3, crs: &Crs) -> bool {
+    let is_far = |point: Vec3| Vec3 { z: 0.0, ..point - anchor }.max_abs() > 0.01;
+    crs.geographic.is_some() && instance.geometry.points().any(is_far)
 }
 
 /// Gives geometries their SRID and PostGIS's order of axes, deciding once for each name.
@@ -52,30 +65,38 @@ impl Placer {
         Placer { given_srid, decided: HashMap::new() }
     }
 
-    /// `geometries` are in the system called `name`. `has_fixed_order` says whether the format follows the
-    /// order that a name implies.
-    pub fn place<'a>(
+    /// `record` is in the system called `name`. `has_fixed_order` says whether the format follows the order
+    /// that a name implies.
+    pub fn place(
         &mut self,
         name: Option<&str>,
         has_fixed_order: bool,
-        geometries: impl Iterator<Item = &'a mut Geometry>,
+        record: &mut Record,
         host: &mut dyn Host,
     ) -> crate::Result<()> {
-        for geometry in geometries {
-            let (srid, swaps) = match name.map(|name| (name, self.decided.get(name))) {
-                None => (0, false),
-                Some((_, Some(&decision))) => decision,
-                Some((name, None)) => {
-                    let sample = geometry.points().next();
-                    let decision = self.decide(name, has_fixed_order, sample, host)?;
-                    self.decided.extend(sample.map(|_| (name.to_owned(), decision)));
-                    decision
-                }
-            };
-            geometry.srid = self.given_srid.unwrap_or(srid);
-            if swaps {
-                geometry.transform(|point| Vec3::new(point.y, point.x, point.z));
+        let (srid, swaps) = match name.map(|name| (name, self.decided.get(name))) {
+            None => (0, false),
+            Some((_, Some(&decision))) => decision,
+            Some((name, None)) => {
+                let sample = record.anchor.or(record.geometry.points().next());
+                let decision = self.decide(name, has_fixed_order, sample, host)?;
+                self.decided.extend(sample.map(|_| (name.to_owned(), decision)));
+                decision
             }
+        };
+        let srid = self.given_srid.unwrap_or(srid);
+        record.geometries_mut().for_each(|geometry| geometry.srid = srid);
+        let ordered = |point: Vec3| if swaps { swapped(point) } else { point };
+        match record.anchor.map(|anchor| host.crs(srid).map(|crs| (anchor, crs))).transpose()? {
+            Some((anchor, crs)) if is_in_metres_on_degrees(record, anchor, &crs) => {
+                let frame = LocalFrame::around_points(
+                    &Crs { height_scale: 1.0, ..crs },
+                    [ordered(anchor)].into_iter(),
+                );
+                record.transform(|point| frame.to_crs(Vec3 { z: point.z, ..point - anchor }));
+            }
+            _ if swaps => record.transform(swapped),
+            _ => {}
         }
         Ok(())
     }

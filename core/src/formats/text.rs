@@ -11,22 +11,39 @@ use std::io::Read;
 /// Work between two chances to cancel.
 const CHUNK: usize = 1 << 20;
 
-pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, Halt> {
+/// Bytes that are not UTF-8, in what is JSON or XML all the same, give a problem beside the text.
+pub fn decode(bytes: &[u8]) -> Result<(Cow<'_, str>, Option<Problem>), Halt> {
     let bytes =
         if bytes.starts_with(&[0x1f, 0x8b]) { Cow::Owned(gunzip(bytes)?) } else { Cow::Borrowed(bytes) };
     let encoding = encoding_of(&bytes)?;
     if encoding != UTF_8 {
-        return transcode(&bytes, encoding).map(Cow::Owned);
+        return Ok((Cow::Owned(transcode(&bytes, encoding)?), None));
     }
-    let invalid = |valid: &[u8]| not_in_encoding(valid, UTF_8);
     match bytes {
-        Cow::Borrowed(bytes) => {
-            str::from_utf8(bytes).map(Cow::Borrowed).map_err(|e| invalid(&bytes[..e.valid_up_to()]))
-        }
-        Cow::Owned(bytes) => String::from_utf8(bytes)
-            .map(Cow::Owned)
-            .map_err(|e| invalid(&e.as_bytes()[..e.utf8_error().valid_up_to()])),
+        Cow::Borrowed(bytes) => match str::from_utf8(bytes) {
+            Ok(text) => Ok((Cow::Borrowed(text), None)),
+            Err(error) => mended(bytes, error.valid_up_to()),
+        },
+        Cow::Owned(bytes) => match String::from_utf8(bytes) {
+            Ok(text) => Ok((Cow::Owned(text), None)),
+            Err(error) => mended(error.as_bytes(), error.utf8_error().valid_up_to()),
+        },
     }
+}
+
+fn mended(bytes: &[u8], valid_bytes: usize) -> Result<(Cow<'static, str>, Option<Problem>), Halt> {
+    let problem = not_in_encoding(&bytes[..valid_bytes], UTF_8);
+    if !bytes[..valid_bytes].iter().take(64).any(|byte| b"{<".contains(byte)) {
+        return Err(problem.into());
+    }
+    limits::admit_bytes(4 * bytes.len())?;
+    let mut text = String::with_capacity(bytes.len());
+    for chunk in bytes.utf8_chunks() {
+        cancel::poll();
+        text.push_str(chunk.valid());
+        text.extend(chunk.invalid().first().map(|_| char::REPLACEMENT_CHARACTER));
+    }
+    Ok((Cow::Owned(text), Some(problem)))
 }
 
 fn gunzip(packed: &[u8]) -> Result<Vec<u8>, Halt> {
@@ -103,16 +120,16 @@ fn transcode(bytes: &[u8], encoding: &'static Encoding) -> Result<String, Halt> 
         if decoder.decode_to_string_without_replacement(chunk, &mut text, index + 1 == last).0
             != DecoderResult::InputEmpty
         {
-            return Err(not_in_encoding(text.as_bytes(), encoding));
+            return Err(not_in_encoding(text.as_bytes(), encoding).into());
         }
     }
     Ok(text)
 }
 
-fn not_in_encoding(before: &[u8], encoding: &'static Encoding) -> Halt {
+fn not_in_encoding(before: &[u8], encoding: &'static Encoding) -> Problem {
     let line = before.iter().filter(|&&byte| byte == b'\n').count() + 1;
     let advice = "save the file as UTF-8, or declare its encoding if it is XML";
-    Problem::invalid(format!("line {line}: the text is not valid {}; {advice}", encoding.name())).into()
+    Problem::invalid(format!("line {line}: the text is not valid {}; {advice}", encoding.name()))
 }
 
 /// Finds line numbers, for messages. A sound document never pays for it.
@@ -136,7 +153,11 @@ impl<'a> Lines<'a> {
 
     /// The line on which a slice of the text starts.
     pub fn of(&self, slice: &str) -> usize {
-        self.at((slice.as_ptr() as usize).wrapping_sub(self.text.as_ptr() as usize))
+        self.of_address(slice.as_ptr().addr())
+    }
+
+    pub fn of_address(&self, address: usize) -> usize {
+        self.at(address.wrapping_sub(self.text.as_ptr().addr()))
     }
 }
 

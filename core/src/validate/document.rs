@@ -15,28 +15,26 @@ impl Validator {
         mut on_fault: impl FnMut(Option<&str>, Option<&str>, Fault),
     ) {
         let mut parts_by_lod: BTreeMap<Option<&str>, Vec<&Record>> = BTreeMap::new();
-        for record in
-            records.iter().filter(|record| record.owner.is_building_or_part() && record.primitive.is_solid())
-        {
+        for record in records.iter().filter(|record| can_overlap_parts(record)) {
             parts_by_lod.entry(record.lod.as_deref()).or_default().push(record);
         }
         parts_by_lod.retain(|_, parts| parts.len() > 1);
-        let is_among_parts = |record: &Record| {
-            record.owner.is_building_or_part()
-                && record.primitive.is_solid()
-                && parts_by_lod.contains_key(&record.lod.as_deref())
-        };
-        let mut hand_over = |id: Option<&str>, lod: Option<&str>, report: Report| {
-            report.into_faults().into_iter().for_each(|fault| on_fault(id, lod, fault));
+        let is_among_parts =
+            |record: &Record| can_overlap_parts(record) && parts_by_lod.contains_key(&record.lod.as_deref());
+        let mut hand_over = |id: Option<&str>, record: &Record, report: Report| {
+            for mut fault in report.into_faults() {
+                fault.message.extend(record.owner.place.iter().map(|place| format!(", in {place}")));
+                on_fault(id, record.lod.as_deref(), fault);
+            }
         };
         for record in records.iter().filter(|record| !record.is_checked_elsewhere && !is_among_parts(record))
         {
             let (options, mut report) =
                 (Options { primitive: Some(record.primitive), ..*options }, Report::all());
             _ = self.validate(&record.geometry, Some(&record.voids), &options, &mut report);
-            hand_over(record.owner.nearest_id(), record.lod.as_deref(), report);
+            hand_over(record.owner.nearest_id(), record, report);
         }
-        for (&lod, parts) in &parts_by_lod {
+        for parts in parts_by_lod.values() {
             let frame = LocalFrame::around(&options.crs, parts.iter().map(|part| &part.geometry));
             let mut members = Vec::new();
             for (index, record) in parts.iter().enumerate() {
@@ -48,7 +46,7 @@ impl Validator {
                 };
                 let mut report = Report::all();
                 _ = self.validate_part(&part, options, frame, &mut members, &mut report);
-                hand_over(record.owner.nearest_id(), lod, report);
+                hand_over(record.owner.nearest_id(), record, report);
             }
             let name_parts = |fault: &mut Fault| {
                 let [a, b] = [fault.at.part, fault.at.other]
@@ -61,9 +59,13 @@ impl Validator {
             };
             let mut report = Report::all();
             _ = report.in_frame(&frame, |report| report.amending(overlaps, name_parts));
-            hand_over(building_id(parts), lod, report);
+            hand_over(building_id(parts), parts[0], report);
         }
     }
+}
+
+fn can_overlap_parts(record: &Record) -> bool {
+    record.owner.is_building_or_part() && record.primitive.is_solid() && !record.is_made_of_parts
 }
 
 fn building_id<'a>(parts: &[&'a Record]) -> Option<&'a str> {

@@ -2,7 +2,7 @@
 
 use super::Root;
 use super::boundaries::Boundaries;
-use super::values::{Elements, Nested, index, label, parse};
+use super::values::{Elements, Members, Nested, index, label, parse};
 use crate::formats::document::{Halt, Owner, Problem, Reading, Record};
 use crate::formats::text::excerpt;
 use crate::geometry::{Code, Vec3};
@@ -11,7 +11,7 @@ use crate::{cancel, limits};
 use serde::Deserialize;
 use serde_json::Value;
 use serde_json::value::RawValue;
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 #[derive(Deserialize)]
 struct Transform {
@@ -113,7 +113,11 @@ impl Header {
     pub fn read(root: &Root) -> Result<Header, Problem> {
         let version =
             label(root.version).ok_or_else(|| Problem::invalid("the CityJSON has no \"version\""))?;
-        if !matches!(version.split('.').next(), Some("0" | "1" | "2")) {
+        // The first versions are named by a URL.
+        if !matches!(
+            version.rsplit('/').next().and_then(|number| number.split('.').next()),
+            Some("0" | "1" | "2")
+        ) {
             return Err(Problem::unsupported(format!(
                 "CityJSON {} is not read; 0.x to 2.x are",
                 excerpt(&version)
@@ -159,7 +163,7 @@ impl Header {
         self.instance_points +=
             instances.filter_map(|instance| self.template(instance).ok()).map(|t| t.1).sum::<usize>();
         limits::admit_expansion(self.instance_points, reading.lines.text.len())?;
-        for family in families(&mut entries, reading)? {
+        for family in families(&mut entries, &members, reading)? {
             let mut records = Vec::new();
             for entry in family.into_iter().map(|index| &entries[index]) {
                 self.read_entry(entry, &vertices, &mut records, reading)?;
@@ -178,7 +182,8 @@ impl Header {
     ) -> Result<(), Halt> {
         let object = &entry.object;
         if object.geometries().is_empty() && !entry.has_children {
-            let message = format!("the {} has neither geometry nor children", excerpt(&object.kind));
+            let message =
+                format!("the {} has neither geometry nor children in the document", excerpt(&object.kind));
             entry.report(Problem::new(Code::PrimitiveNoGeometry, message), reading)?;
         }
         for geometry in object.geometries() {
@@ -189,11 +194,11 @@ impl Header {
             match record {
                 Ok(mut record) => {
                     let (id, kind) = (Some(entry.id.to_owned()), Some(object.kind.clone()));
-                    record.owner = Owner { id, parent: entry.parent.clone(), kind };
+                    record.owner = Owner { id, parent: entry.parent.clone(), kind, place: None };
                     reading.placer.place(
                         self.reference_system.as_deref(),
                         false,
-                        record.geometries_mut(),
+                        &mut record,
                         reading.host,
                     )?;
                     records.push(record);
@@ -228,25 +233,51 @@ struct Entry<'a> {
 }
 
 impl Entry<'_> {
+    fn is_group(&self) -> bool {
+        self.object.kind == "CityObjectGroup"
+    }
+
     fn report(&self, problem: Problem, reading: &mut Reading) -> crate::Result<()> {
         reading.host.problem(problem.on_line(reading.lines.of(self.text), Some(self.id)))
     }
 }
 
 /// Fills in parents from whichever side names them, and groups each building with its parts.
-fn families(entries: &mut [Entry], reading: &mut Reading) -> crate::Result<Vec<Vec<usize>>> {
+fn families(
+    entries: &mut [Entry],
+    members: &Members,
+    reading: &mut Reading,
+) -> crate::Result<Vec<Vec<usize>>> {
     let index_of: HashMap<&str, usize> =
         entries.iter().enumerate().map(|(index, entry)| (entry.id, index)).collect();
-    for entry in entries.iter_mut() {
-        entry.parent = entry.object.parents.iter().flatten().chain(&entry.object.parent).next().cloned();
+    let written: HashSet<&String> =
+        members.0.iter().inspect(|_| cancel::poll()).map(|member| &member.0).collect();
+    // An object may be in groups as well as in a building.
+    let is_group =
+        |entries: &[Entry], id: &str| index_of.get(id).is_some_and(|&index| entries[index].is_group());
+    for index in 0..entries.len() {
+        cancel::poll();
+        let object = &entries[index].object;
+        let parents = object.parents.iter().flatten().chain(&object.parent);
+        entries[index].parent = parents.min_by_key(|id| is_group(entries, id)).cloned();
+        // In a sequence, the members of a group are on other lines.
+        let has_child =
+            |entry: &Entry| entry.object.children().any(|id| entry.is_group() || written.contains(id));
+        entries[index].has_children = has_child(&entries[index]);
     }
     for index in 0..entries.len() {
         cancel::poll();
         let children: Vec<usize> =
             entries[index].object.children().filter_map(|id| index_of.get(id.as_str())).copied().collect();
-        entries[index].has_children |= entries[index].object.children().next().is_some();
-        let id = entries[index].id;
-        children.into_iter().for_each(|child| _ = entries[child].parent.get_or_insert_with(|| id.to_owned()));
+        for child in children {
+            if entries[child]
+                .parent
+                .as_deref()
+                .is_none_or(|id| is_group(entries, id) && !entries[index].is_group())
+            {
+                entries[child].parent = Some(entries[index].id.to_owned());
+            }
+        }
     }
     let (mut lineages, mut buildings) = (UnionFind::new(entries.len()), UnionFind::new(entries.len()));
     for index in 0..entries.len() {
@@ -258,7 +289,7 @@ fn families(entries: &mut [Entry], reading: &mut Reading) -> crate::Result<Vec<V
         if !lineages.join(index, parent) {
             entries[index].report(Problem::invalid("the object is its own ancestor"), reading)?;
         }
-        if entries[index].object.kind == "BuildingPart" && entries[parent].object.kind != "CityObjectGroup" {
+        if entries[index].object.kind == "BuildingPart" && !entries[parent].is_group() {
             buildings.join(index, parent);
         }
     }

@@ -43,7 +43,7 @@ pub fn read(root: &Root, text: &str, reading: &mut Reading) -> Result<(), Halt> 
         _ => vec![text],
     };
     let is_bare_geometry = root.kind.as_deref().is_some_and(|kind| kind.ends_with("Polyhedron"));
-    for text in features {
+    for (text, number) in features.into_iter().zip(1..) {
         cancel::poll();
         let feature = parse::<Feature>(text, "the feature");
         let id = feature.as_ref().ok().and_then(|feature| label(feature.id));
@@ -61,12 +61,14 @@ pub fn read(root: &Root, text: &str, reading: &mut Reading) -> Result<(), Halt> 
                 id: id.clone(),
                 parent: None,
                 kind: label(feature.feature_type.or(root.feature_type)),
+                place: (id.is_none() && root.features.is_some())
+                    .then(|| format!("feature {number} of the collection")),
             };
             Ok((record, system))
         });
         match record {
             Ok((mut record, system)) => {
-                reading.placer.place(system.as_deref(), true, record.geometries_mut(), reading.host)?;
+                reading.placer.place(system.as_deref(), true, &mut record, reading.host)?;
                 reading.host.feature(vec![record])?;
             }
             Err(problem) => reading.host.problem(problem.on_line(reading.lines.of(text), id.as_deref()))?,

@@ -72,16 +72,22 @@ pub(super) fn read(reading: &mut Reading) -> Result<(), Halt> {
     limits::admit_bytes(12 * text.len())?;
     let mut records = text.lines().map(|line| line.trim_matches(is_blank)).filter(|line| !line.is_empty());
     let first = records.next().unwrap_or_default();
-    let is_feature = |line: &str| line.starts_with('{') && line.contains("\"CityJSONFeature\"");
-    let is_whole_object = || serde_json::from_str::<serde::de::IgnoredAny>(first).is_ok();
-    if records.clone().next().is_some_and(|second| is_feature(second) || is_whole_object()) {
-        return read_sequence(first, records, reading);
+    let is_whole =
+        |line: &str| line.starts_with('{') && serde_json::from_str::<serde::de::IgnoredAny>(line).is_ok();
+    if let Some(second) = records.clone().next() {
+        if second.starts_with('{') && second.contains("\"CityJSONFeature\"") {
+            return read_with_header(first, records, reading);
+        }
+        // A document that is spread over lines does not end with a whole object.
+        if is_whole(first) || (is_whole(second) && records.clone().next_back().is_some_and(is_whole)) {
+            return read_lines([first].into_iter().chain(records), None, reading);
+        }
     }
     let root = parse_root(text, &reading.lines)?;
     read_root(root, text, &mut None, reading)
 }
 
-fn read_sequence<'a>(
+fn read_with_header<'a>(
     first: &'a str,
     rest: impl Iterator<Item = &'a str>,
     reading: &mut Reading,
@@ -92,7 +98,15 @@ fn read_sequence<'a>(
         problem
     })?;
     read_root(root, first, &mut header, reading)?;
-    for line in rest {
+    read_lines(rest, header, reading)
+}
+
+fn read_lines<'a>(
+    lines: impl Iterator<Item = &'a str>,
+    mut header: Option<cityjson::Header>,
+    reading: &mut Reading,
+) -> Result<(), Halt> {
+    for line in lines {
         cancel::poll();
         let root = parse_root(line, &reading.lines).map_err(Halt::from);
         match root.and_then(|root| read_root(root, line, &mut header, reading)) {
@@ -110,7 +124,7 @@ fn read_root(
     reading: &mut Reading,
 ) -> Result<(), Halt> {
     let problem = match (root.kind.as_deref(), &mut *header) {
-        (Some("CityJSON"), _) => match cityjson::Header::read(&root) {
+        (Some("CityJSON" | "CityModel"), _) => match cityjson::Header::read(&root) {
             Ok(read) => return header.insert(read).read_objects(root, text, reading),
             Err(problem) => problem,
         },

@@ -70,15 +70,17 @@ impl Sizes {
 #[derive(Default)]
 pub struct Builder {
     is_2d: bool,
-    /// The polygon elements that went into it.
+    /// The elements that went into it.
     pub polygons: Vec<usize>,
+    pub solids: Vec<usize>,
 }
 
 fn unexpected(element: Element, wanted: &str) -> Problem {
-    match class_of(element.name()) {
+    let problem = match class_of(element.name()) {
         Some(_) => Problem::invalid(format!("a {} stands where {wanted} belongs", element.name())),
         None => Problem::unsupported(format!("a {} is not read as {wanted}", element.name())),
-    }
+    };
+    problem.pointing_at(element.name())
 }
 
 /// The objects in the properties of `element`. Some properties only describe it.
@@ -257,6 +259,7 @@ impl Builder {
             _ => return Err(unexpected(element, "a solid")),
         };
         solids.push(shells);
+        self.solids.push(element.index);
         Ok(())
     }
 }

@@ -4,7 +4,7 @@ use super::geometry::{Builder, Sizes};
 use super::parse;
 use super::tree::{Document, Element};
 use crate::formats::document::{Halt, Problem};
-use crate::formats::srs::{self, FirstAxis};
+use crate::formats::srs::{self, FirstAxis, swapped};
 use crate::formats::text::{Lines, excerpt};
 use crate::geometry::{CellType, Vec3};
 use crate::{Result, cancel};
@@ -33,10 +33,6 @@ pub struct PointAndVector {
     pub srid: i32,
 }
 
-fn swapped(point: Vec3) -> Vec3 {
-    Vec3::new(point.y, point.x, point.z)
-}
-
 /// The first plane or line in a document. `is_geographic` is asked about its SRID.
 pub fn read(
     text: &str,
@@ -53,7 +49,7 @@ pub fn read(
     let element = element.ok_or_else(|| Problem::invalid(format!("the document has no {name}")))?;
     let (point, vector, is_described) =
         read_element(&document, element, flat).map_err(|halt| match halt {
-            Halt::Problem(problem) => problem.on_line(lines.of(element.name()), element.id()).into(),
+            Halt::Problem(problem) => problem.located(&lines, element.name(), element.id()).into(),
             other => other,
         })?;
     let (srid, first_axis) =

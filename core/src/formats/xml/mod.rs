@@ -7,7 +7,10 @@ mod features;
 mod geometry;
 pub mod geox;
 mod indoor;
+mod lineage;
+mod numbers;
 mod parse;
+mod slots;
 mod tree;
 
 pub(super) use features::read;

@@ -1,9 +1,11 @@
 //! The streaming pass. Entities are never defined, and nothing outside the text is read.
 
-use super::tree::{Node, Sparse, Tree, class_of, holds_features, is_object};
+use super::numbers::read_numbers;
+use super::tree::{Node, Sparse, Tree, class_of, holds_features, lod_in_name};
 use crate::formats::document::{Halt, Problem};
 use crate::formats::text::{Lines, excerpt};
-use crate::limits::MAX_DOCUMENT_DEPTH;
+use crate::geometry::Code;
+use crate::limits::{MAX_DOCUMENT_DEPTH, MAX_FAULTS};
 use crate::{Error, cancel, limits};
 use quick_xml::Reader;
 use quick_xml::events::{BytesStart, Event};
@@ -26,7 +28,7 @@ struct Parser<'a> {
     has_root: bool,
 }
 
-/// The tree, and what was wrong with members of the root that had to be left out of it.
+/// The tree, and what was wrong with the text. A feature with a fault in it is left out.
 pub fn parse<'a>(lines: &Lines<'a>) -> Result<(Tree<'a>, Vec<Problem>), Halt> {
     limits::admit_bytes(3 * lines.text.len())?;
     let mut parser = Parser {
@@ -39,16 +41,19 @@ pub fn parse<'a>(lines: &Lines<'a>) -> Result<(Tree<'a>, Vec<Problem>), Halt> {
     let (mut problems, mut resume) = (Vec::new(), Some(0));
     while let Some(start) = resume {
         let Err((halt, offset)) = parser.run(start) else { break };
-        let Halt::Problem(problem) = halt else { return Err(halt) };
-        let feature = parser
-            .open
-            .get(2)
-            .and_then(|open| parser.tree.ids.iter().rfind(|id| id.0 as usize == open.index));
-        problems.push(problem.on_line(lines.at(offset), feature.map(|id| &*id.1)));
-        resume = parser.recover(offset.max(start + 1));
+        let Halt::Problem(mut problem) = halt else { return Err(halt) };
+        let id = parser.open_feature_id();
+        resume = parser.recover(offset).filter(|_| problems.len() < MAX_FAULTS);
+        if resume.is_none()
+            && parser.has_root
+            && problem.code == Code::InvalidInputFile
+            && offset < lines.text.len()
+        {
+            problem.message += "; the rest of the document is not read";
+        }
+        problems.push(problem.on_line(lines.at(offset), id.as_deref()));
     }
-    let count = parser.tree.nodes.len() as u32;
-    parser.tree.nodes.iter_mut().take(1).for_each(|root| root.end = count);
+    parser.close_down_to(0);
     // An envelope names the system of an element that began before it.
     parser.tree.systems.sort_by_key(|entry| entry.0);
     parser.tree.systems.dedup_by_key(|entry| entry.0);
@@ -176,7 +181,7 @@ impl<'a> Parser<'a> {
                 is_2d: false,
                 is_reversed: false,
             });
-            self.read_attributes(tag, &mut open)?;
+            self.read_attributes(tag, &mut open).inspect_err(|_| self.truncate(index))?;
         }
         self.content = Cow::Borrowed("");
         self.open.push(open);
@@ -225,11 +230,12 @@ impl<'a> Parser<'a> {
         if has_content(name) && count == index + 1 && (open.is_in_geometry || name == "lod") {
             return self.read_content(&open);
         }
-        let is_feature = is_object(name) && holds_features(self.tree.nodes[parent as usize].name);
+        let property = self.tree.nodes[parent as usize].name;
+        let is_missed_if_empty = holds_features(property) || lod_in_name(property).is_some();
         if !(index == 0
             || open.is_in_geometry
             || count > index + 1
-            || is_feature
+            || is_missed_if_empty
             || is_last(&self.tree.references))
         {
             self.truncate(index);
@@ -274,52 +280,55 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// Drops the member of the root that the fault is in, and finds where the next one starts.
-    fn recover(&mut self, offset: usize) -> Option<usize> {
-        let member = self.open.drain(1.min(self.open.len())..).next();
-        let is_collection = self
-            .tree
-            .nodes
-            .first()
-            .is_some_and(|root| class_of(root.name).is_none() && root.name != "IndoorFeatures");
-        if !is_collection {
-            self.truncate(0);
-            return None;
-        }
-        let member = member?;
-        self.truncate(member.index);
-        let rest = (offset..).take(4).find_map(|offset| self.text.get(offset..))?;
-        Some(self.text.len() - rest.len() + rest.find(&format!("<{}", member.qualified_name))?)
+    /// The depth of the outermost open member of a collection, or geometry outside any.
+    fn open_member(&self) -> Option<usize> {
+        let name = |open: &Open| (!open.is_skipped).then(|| self.tree.nodes[open.index].name);
+        let depth = self
+            .open
+            .iter()
+            .position(|open| open.is_in_geometry || name(open).is_some_and(holds_features))?;
+        // That one property holds all the features.
+        Some(depth + usize::from(name(&self.open[depth]) == Some("featureMembers")))
+            .filter(|&d| d < self.open.len())
     }
-}
 
-/// Appends numbers, three for each point. Returns whether the points had no z, or why they cannot be read.
-fn read_numbers(name: &str, text: &str, dimension: usize, numbers: &mut Vec<f64>) -> Result<bool, String> {
-    let is_separator = |c: char| c.is_whitespace() || (name == "coordinates" && c == ',');
-    let words = || text.split(is_separator).filter(|word| !word.is_empty());
-    let dimension = match name {
-        "pos" => words().take(4).count(),
-        "posList" => dimension,
-        "coordinates" => text.split_whitespace().next().map_or(3, |first| first.split(',').count()),
-        _ => 1,
-    };
-    let mut count = 0;
-    for word in words() {
-        cancel::tick(count);
-        numbers.push(word.parse().map_err(|_| format!("\"{}\" in a {name} is not a number", excerpt(word)))?);
-        count += 1;
-        if dimension == 2 && count % 2 == 0 {
-            numbers.push(0.0);
-        }
+    fn open_feature_id(&self) -> Option<String> {
+        let id = |open: &Open| self.tree.ids.binary_search_by_key(&(open.index as u32), |entry| entry.0).ok();
+        Some(self.tree.ids[self.open[self.open_member()?..].iter().take(2).find_map(id)?].1.to_string())
     }
-    let has_points = matches!(name, "pos" | "posList" | "coordinates");
-    if has_points && !(matches!(dimension, 2 | 3) && count % dimension == 0) {
-        return Err(format!(
-            "a {name} has {count} numbers, which do not make points of {}",
-            dimension.clamp(2, 3)
-        ));
+
+    fn close_down_to(&mut self, depth: usize) {
+        (depth..self.open.len()).for_each(|_| self.end());
     }
-    Ok(dimension == 2)
+
+    /// Drops the member that the fault at `offset` is in, or else only the faulty tag. Returns where to go on.
+    fn recover(&mut self, offset: usize) -> Option<usize> {
+        let (is_inside_root, rest) = (!self.open.is_empty(), self.text.get(offset..).unwrap_or_default());
+        let Some(depth) = self.open_member() else {
+            let closed = rest.strip_prefix("</").and_then(|tag| tag.split('>').next()).map(str::trim);
+            let depth = self.open.iter().rposition(|open| Some(open.qualified_name) == closed);
+            self.close_down_to(depth.unwrap_or(self.open.len()));
+            let next = rest.match_indices('<').map(|found| found.0).find(|&place| place > 0);
+            return is_inside_root.then(|| offset + next.unwrap_or(rest.len())).filter(|_| !rest.is_empty());
+        };
+        let Open { qualified_name, index, .. } = self.open.drain(depth..).next()?;
+        self.truncate(index);
+        // After its end tag or, if that is missing, at the next member.
+        let boundary = |(place, _): (usize, &str)| {
+            cancel::poll();
+            let (before, after) = (&rest[..place], &rest[place + qualified_name.len()..]);
+            if before.ends_with("</") {
+                after.trim_start().strip_prefix('>').map(|after| rest.len() - after.len())
+            } else {
+                let is_whole_name = after.starts_with(|c: char| c == '>' || c.is_whitespace());
+                (place > 1 && before.ends_with('<') && is_whole_name).then(|| place - 1)
+            }
+        };
+        rest.match_indices(qualified_name)
+            .find_map(boundary)
+            .filter(|_| depth > 0)
+            .map(|place| offset + place)
+    }
 }
 
 /// `tag` is the text of the root's start tag, with its namespaces.

@@ -110,10 +110,17 @@ impl<'a> Element<'a> {
             .find_map(|element| element.find(&self.document.tree.systems))
     }
 
+    /// The first `srsName` on it or inside it.
+    pub fn first_system_within(self) -> Option<&'a str> {
+        let systems = &self.document.tree.systems;
+        let first = systems.get(systems.partition_point(|entry| (entry.0 as usize) < self.index))?;
+        (first.0 < self.node().end).then_some(&*first.1)
+    }
+
     pub fn numbers(self) -> Result<&'a [f64], Problem> {
         let Range { start, end } = self.node().numbers;
         self.text().map_or(Ok(&self.document.tree.numbers[start as usize..end as usize]), |why| {
-            Err(Problem::invalid(why))
+            Err(Problem::invalid(why).pointing_at(self.name()))
         })
     }
 
@@ -123,6 +130,11 @@ impl<'a> Element<'a> {
 
     pub fn ancestors(self) -> impl Iterator<Item = Element<'a>> {
         std::iter::successors(self.parent(), |element| element.parent())
+    }
+
+    pub fn descendants(self) -> impl Iterator<Item = Element<'a>> {
+        let indices = self.index + 1..self.node().end as usize;
+        indices.inspect(|&step| cancel::tick(step)).map(|index| self.document.element(index))
     }
 
     pub fn children(self) -> impl Iterator<Item = Element<'a>> + Clone {
@@ -149,7 +161,8 @@ impl<'a> Element<'a> {
             None if reference.starts_with('#') => "leads to no geometry in the document",
             None => "is to another document, which is never fetched",
         };
-        Err(Problem::invalid(format!("the reference \"{}\" {problem}", excerpt(reference))))
+        Err(Problem::invalid(format!("the reference \"{}\" {problem}", excerpt(reference)))
+            .pointing_at(self.name()))
     }
 
     /// The objects in a property, or the one that it refers to.
@@ -165,6 +178,11 @@ pub fn local_id(reference: &str) -> &str {
 /// GML alternates objects, whose names start with a capital, and properties. IndoorGML has one exception.
 pub fn is_object(name: &str) -> bool {
     name.starts_with(|first: char| first.is_uppercase()) && !matches!(name, "Geometry3D" | "Geometry2D")
+}
+
+/// The level of detail in the name of a property such as `lod2Solid`.
+pub fn lod_in_name(name: &str) -> Option<char> {
+    name.strip_prefix("lod")?.chars().next().filter(char::is_ascii_digit)
 }
 
 /// Properties whose value is a feature, which is missed if it has no geometry.
