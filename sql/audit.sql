@@ -38,6 +38,9 @@ BEGIN
     END IF;
     IF errors IS NOT NULL THEN
         PERFORM @extschema@.valid3d_watch_truncation(tbl, errors, rule);
+    ELSIF rule ->> 'mode' = 'log' THEN
+        RAISE wrong_object_type USING MESSAGE = format(
+            '%s is a partition of a table with a log rule; audit that table', tbl);
     ELSE
         errors := @extschema@.valid3d_prepare_error_table(tbl, col, (
             SELECT error_table FROM @extschema@.valid3d_audits
@@ -103,6 +106,10 @@ BEGIN
         EXECUTE sync.prune;
         DELETE FROM @extschema@.valid3d_audits WHERE error_table = errors;
         RETURN NULL;
+    END IF;
+
+    IF keys @? 'strict $[*].* ? (@ == null)' THEN
+        RAISE feature_not_supported USING MESSAGE = format('a key of %s is the JSON null, which ends an audit', tbl);
     END IF;
 
     lock := format('SELECT %s AS key FROM %s AS s, %s WHERE %s FOR NO KEY UPDATE OF s',

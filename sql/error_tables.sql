@@ -21,7 +21,7 @@ BEGIN ATOMIC
         e.attname,
         -- The key's own equality, which for a type such as citext is not in the catalog's schema.
         format('OPERATOR(%s.%s)', o.oprnamespace::regnamespace, o.oprname),
-        coalesce(s.atttypid = e.atttypid, FALSE)
+        coalesce(s.atttypid = e.atttypid AND s.atttypmod = e.atttypmod, FALSE)
     FROM pg_index AS i
     CROSS JOIN unnest(i.indkey::smallint[], i.indclass::oid[]) WITH ORDINALITY AS k (attnum, opclass, place)
     INNER JOIN pg_attribute AS s ON s.attrelid = tbl AND k.attnum = s.attnum
@@ -122,6 +122,33 @@ END $$;
 
 COMMENT ON FUNCTION valid3d_companion_name IS 'Internal: the qualified name of an error table or summary view.';
 
+-- Only a declared SRID will do: one guessed from the rows could turn a later row away.
+CREATE FUNCTION valid3d_declared_srid(tbl regclass, col name) RETURNS int
+LANGUAGE sql STABLE SET search_path = pg_catalog, pg_temp
+RETURN (
+    SELECT
+        coalesce(
+            nullif(postgis_typmod_srid(greatest(a.atttypmod, t.typtypmod)), 0),
+            postgis_constraint_srid(n.nspname::text, c.relname::text, col::text), 0
+        )
+    FROM pg_attribute AS a, pg_type AS t, pg_class AS c, pg_namespace AS n
+    WHERE a.attrelid = tbl AND a.attname = col AND t.oid = a.atttypid AND c.oid = tbl AND n.oid = c.relnamespace
+);
+
+COMMENT ON FUNCTION valid3d_declared_srid IS 'Internal: the SRID that a column is limited to, or 0.';
+
+CREATE FUNCTION valid3d_grantees(relation regclass) RETURNS TABLE (grantee text, privilege text)
+LANGUAGE sql STABLE ROWS 5
+BEGIN ATOMIC
+    SELECT
+        CASE WHEN a.grantee = 0 THEN 'PUBLIC' ELSE a.grantee::regrole::text END,
+        a.privilege_type
+    FROM pg_class AS c, aclexplode(c.relacl) AS a
+    WHERE c.oid = relation AND a.grantee <> c.relowner;
+END;
+
+COMMENT ON FUNCTION valid3d_grantees IS 'Internal: who has which right to a table, besides its owner.';
+
 CREATE FUNCTION valid3d_create_error_table(tbl regclass, col name) RETURNS regclass
 LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
@@ -129,11 +156,11 @@ DECLARE
     summary text := @extschema@.valid3d_companion_name(tbl, col, '_summary');
     postgis regnamespace := (SELECT extnamespace FROM pg_extension WHERE extname = 'postgis');
     source pg_class := (SELECT c FROM pg_class AS c WHERE c.oid = tbl);
-    taken name[] := '{code,name,part,shell,face,ring,other,measure,message,location,evidence,error_id}'::name[];
+    taken text := '^(source_)*(code|name|part|shell|face|ring|other|measure|message|location|evidence|error_id)$';
     key_definitions text;
     keys text;
-    srid int;
-    statement text;
+    srid int := @extschema@.valid3d_declared_srid(tbl, col);
+    role text;
 BEGIN
     SELECT
         string_agg(format('%I %s %s NOT NULL', own_name, format_type(atttypid, atttypmod),
@@ -142,14 +169,7 @@ BEGIN
     INTO key_definitions, keys
     FROM unnest(@extschema@.valid3d_key_columns(tbl)) WITH ORDINALITY AS k (key, place)
     JOIN pg_attribute ON attrelid = tbl AND attname = key,
-        LATERAL (SELECT CASE WHEN key = ANY (taken) THEN 'source_' ELSE '' END || key AS own_name) AS renamed;
-    -- Only a declared SRID will do: one guessed from the rows could turn a later row away.
-    EXECUTE format(
-        'SELECT coalesce(nullif(%1$s.postgis_typmod_srid(greatest(a.atttypmod, t.typtypmod)), 0),'
-        ' %1$s.postgis_constraint_srid(n.nspname::text, $3::text, $2::text), 0)'
-        ' FROM pg_attribute AS a, pg_type AS t, pg_namespace AS n'
-        ' WHERE a.attrelid = $1 AND a.attname = $2 AND t.oid = a.atttypid AND n.oid = $4', postgis
-    ) INTO srid USING tbl, col, source.relname, source.relnamespace;
+        LATERAL (SELECT CASE WHEN key ~ taken THEN 'source_' ELSE '' END || key AS own_name) AS renamed;
 
     EXECUTE format(
         'CREATE %s TABLE %s (%s, code int NOT NULL, name text, part int, shell int, face int, ring int, other int,'
@@ -168,17 +188,9 @@ BEGIN
         ' FROM %2$s WHERE (SELECT %5$s(%2$L)) GROUP BY code, name ORDER BY code',
         summary, errors, keys, '@extschema@.valid3d_feature_count'::regproc, '@extschema@.valid3d_may_read'::regproc);
 
-    -- Default privileges go, and those who can read the table now may read these. The policy follows later changes.
-    FOR statement IN
-        SELECT format(action, errors, summary, CASE WHEN grantee = 0 THEN 'PUBLIC' ELSE grantee::regrole::text END)
-        FROM (
-            VALUES (1, errors::regclass, 'REVOKE ALL ON %s, %s FROM %s'), (2, tbl, 'GRANT SELECT ON %s, %s TO %s')
-        ) AS a (step, relation, action)
-        JOIN pg_class AS c ON c.oid = relation, aclexplode(c.relacl)
-        WHERE grantee <> c.relowner AND (step = 1 OR privilege_type = 'SELECT')
-        ORDER BY step
-    LOOP
-        EXECUTE statement;
+    -- Default privileges know nothing of who may read the source.
+    FOR role IN SELECT DISTINCT grantee FROM @extschema@.valid3d_grantees(errors::regclass) LOOP
+        EXECUTE format('REVOKE ALL ON %s, %s FROM %s', errors, summary, role);
     END LOOP;
     EXECUTE format('ALTER VIEW %s OWNER TO %s', summary, source.relowner::regrole);
     RETURN errors::regclass;
@@ -190,7 +202,9 @@ CREATE FUNCTION valid3d_prepare_error_table(tbl regclass, col name, current regc
 LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
     errors regclass := coalesce(current, to_regclass(@extschema@.valid3d_companion_name(tbl, col, '_errors')));
+    summary text := @extschema@.valid3d_companion_name(tbl, col, '_summary');
     source_owner regrole := (SELECT relowner FROM pg_class WHERE oid = tbl);
+    readers text;
 BEGIN
     IF @extschema@.valid3d_key_columns(tbl) IS NULL THEN
         RAISE invalid_parameter_value USING
@@ -201,113 +215,29 @@ BEGIN
     IF errors IS NULL THEN
         errors := @extschema@.valid3d_create_error_table(tbl, col);
     ELSIF NOT EXISTS (SELECT FROM pg_policy WHERE polrelid = errors AND polname = 'valid3d')
-        OR NOT @extschema@.valid3d_fits_key(tbl, errors)
+        OR (current IS NOT NULL AND NOT @extschema@.valid3d_fits_key(tbl, errors))
         OR (@extschema@.valid3d_source_of(errors)).tbl IS NOT NULL
         OR (current IS NULL AND (SELECT relowner FROM pg_class WHERE oid = errors) <> source_owner)
     THEN
         RAISE duplicate_table USING MESSAGE = format('%s exists, and cannot be the error table of this column', errors),
             HINT = 'Rename or drop it and its summary view.';
-    ELSIF current IS NULL THEN
+    ELSIF current IS NULL AND @extschema@.valid3d_fits_key(tbl, errors) AND to_regclass(summary) IS NOT NULL
+        AND @extschema@.valid3d_declared_srid(errors, 'location') = @extschema@.valid3d_declared_srid(tbl, col)
+    THEN
         -- Left by an earlier rule, and out of step since.
         EXECUTE format('DELETE FROM %s', errors);
+    ELSIF current IS NULL THEN
+        -- Left by a rule for another key or SRID.
+        EXECUTE concat('DROP VIEW ' || to_regclass(summary) || ';', 'DROP TABLE ', errors);
+        errors := @extschema@.valid3d_create_error_table(tbl, col);
+    END IF;
+    -- Those who can read the table now may read these. The policy follows later changes.
+    SELECT string_agg(grantee, ', ') INTO readers FROM @extschema@.valid3d_grantees(tbl) WHERE privilege = 'SELECT';
+    IF current IS NULL AND readers IS NOT NULL THEN
+        EXECUTE format('GRANT SELECT ON %s, %s TO %s', errors, summary, readers);
     END IF;
     EXECUTE format('ALTER TABLE %s OWNER TO %s', errors, source_owner);
     RETURN errors;
 END $$;
 
 COMMENT ON FUNCTION valid3d_prepare_error_table IS 'Internal: finds or creates the error table of a column.';
-
--- Unlike row triggers, those for TRUNCATE are not passed on to partitions.
-CREATE FUNCTION valid3d_watch_truncation(tbl regclass, errors regclass, rule jsonb) RETURNS void
-LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
-DECLARE
-    trigger_name name := (rule ->> 'id') || '_truncate';
-    member regclass;
-BEGIN
-    FOR member IN
-        SELECT relid FROM (SELECT tbl UNION SELECT tree.relid FROM pg_partition_tree(tbl) AS tree) AS members (relid)
-        WHERE NOT EXISTS (SELECT FROM pg_trigger WHERE tgrelid = relid AND tgname = trigger_name)
-    LOOP
-        EXECUTE format('CREATE TRIGGER %I AFTER TRUNCATE ON %s WHEN (%L::regclass IS NOT NULL) EXECUTE FUNCTION %s(%L)',
-            trigger_name, member, errors, '@extschema@.valid3d_log'::regproc, rule);
-    END LOOP;
-END $$;
-
-COMMENT ON FUNCTION valid3d_watch_truncation IS 'Internal: adds the TRUNCATE triggers that a `log` rule lacks.';
-
--- The statements that keep an error table in step, for the rows that a condition on each side picks.
--- In them, `s` is the source and `e` the error table.
-CREATE FUNCTION valid3d_sync_statements(
-    tbl regclass, col name, errors regclass, source_filter text, errors_filter text, OUT refresh text, OUT prune text
-)
-LANGUAGE sql STABLE SET search_path = pg_catalog, pg_temp
-BEGIN ATOMIC
-    SELECT
-        format(
-            'WITH stale AS (DELETE FROM %1$s AS e WHERE %2$s)'
-            ' INSERT INTO %1$s (%3$s, code, name, part, shell, face, ring, other, measure, message, location, evidence)'
-            ' SELECT %4$s, f.* FROM %5$s AS s, %6$s(s.%7$I, %8$s) AS f WHERE %9$s',
-            errors,
-            errors_filter,
-            string_agg(quote_ident(p.in_errors), ', '),
-            string_agg(format('s.%I', p.in_source), ', '),
-            valid3d_own_rows(tbl), 'valid3d_faults'::regproc, col, valid3d_arguments(valid3d_rule_of(tbl, col)),
-            source_filter
-        ),
-        format(
-            'DELETE FROM %s AS e WHERE NOT EXISTS (SELECT FROM %s AS s WHERE %s)', errors, valid3d_own_rows(tbl),
-            string_agg(format('s.%I %s e.%I', p.in_source, p.equals, p.in_errors), ' AND ')
-        )
-    FROM valid3d_key_pairs(tbl, errors) AS p;
-END;
-
-COMMENT ON FUNCTION valid3d_sync_statements IS 'Internal: SQL that brings an error table in step.';
-
-CREATE FUNCTION valid3d_log_plan(fired oid)
-RETURNS TABLE (role oid, keys name[], col name, refresh text, forget text, rekey text, prune text)
-LANGUAGE plpgsql STABLE ROWS 1 SET search_path = pg_catalog, pg_temp AS $$
-DECLARE
-    rule record;
-    in_source text;
-    in_errors text;
-    new_keys text;
-BEGIN
-    SELECT main.tbl, main.col, main.error_table AS errors, s.relowner AS source_owner, e.relowner AS errors_owner
-    INTO rule
-    FROM pg_trigger AS t, @extschema@.valid3d_rules_for(t.tgrelid) AS main, pg_class AS s, pg_class AS e
-    WHERE t.oid = fired AND position(convert_to(main.rule ->> 'id', 'UTF8') IN t.tgargs) > 0
-        AND s.oid = main.tbl AND e.oid = main.error_table;
-    IF NOT FOUND THEN
-        RETURN;
-    END IF;
-    -- Anyone can write such a trigger, so it must lend its table's owner no rights that they lack.
-    IF NOT pg_has_role(rule.source_owner, rule.errors_owner, 'USAGE') THEN
-        RAISE insufficient_privilege USING MESSAGE = format('%s and its error table have different owners', rule.tbl),
-            HINT = format('ALTER TABLE %s OWNER TO %s', rule.errors, rule.source_owner::regrole);
-    END IF;
-    IF NOT @extschema@.valid3d_fits_key(rule.tbl, rule.errors) THEN
-        RAISE object_not_in_prerequisite_state USING
-            MESSAGE = format('the primary key of %s no longer matches %s', rule.tbl, rule.errors),
-            HINT = 'Release the rule, drop the error table, and enforce the rule again.';
-    END IF;
-    role := rule.errors_owner;
-    keys := @extschema@.valid3d_key_columns(rule.tbl);
-    col := rule.col;
-    SELECT
-        string_agg(format('s.%I %s $%s', p.in_source, p.equals, p.place), ' AND '),
-        string_agg(format('e.%I %s $%s', p.in_errors, p.equals, p.place), ' AND '),
-        string_agg(format('%I = $%s', p.in_errors, p.place + cardinality(keys)), ', ')
-    INTO in_source, in_errors, new_keys FROM @extschema@.valid3d_key_pairs(rule.tbl, rule.errors) AS p;
-    SELECT * INTO refresh, prune
-    FROM @extschema@.valid3d_sync_statements(rule.tbl, col, rule.errors, in_source, in_errors);
-    forget := format('DELETE FROM %s AS e WHERE %s', rule.errors, in_errors);
-    rekey := format('UPDATE %s AS e SET %s WHERE %s', rule.errors, new_keys, in_errors);
-    -- Under a deferrable key, two rows can share a key for a while. Only the table itself tells whose faults remain.
-    IF (SELECT condeferrable FROM pg_constraint WHERE conrelid = rule.tbl AND contype = 'p') THEN
-        forget := refresh;
-        rekey := rekey || ' AND FALSE';
-    END IF;
-    RETURN NEXT;
-END $$;
-
-COMMENT ON FUNCTION valid3d_log_plan IS 'Internal: what the trigger of a `log` rule runs, and as whom.';

@@ -25,6 +25,17 @@ LANGUAGE c IMMUTABLE PARALLEL SAFE AS 'MODULE_PATHNAME';
 
 COMMENT ON FUNCTION valid3d_differs IS 'Internal: whether two values differ in any byte.';
 
+-- A parallel restore creates the triggers of a partitioned table while its partitions are still being filled.
+-- Only an owner is let through, who could as well release the rule.
+CREATE FUNCTION valid3d_is_being_restored(member oid) RETURNS boolean
+LANGUAGE sql STABLE
+RETURN current_setting('application_name') = 'pg_restore' AND (
+    SELECT pg_has_role(c.relowner, 'USAGE') FROM pg_class AS c
+    WHERE c.oid = pg_partition_root(member)
+);
+
+COMMENT ON FUNCTION valid3d_is_being_restored IS 'Internal: whether pg_restore is filling a partition.';
+
 CREATE FUNCTION valid3d_log() RETURNS trigger
 LANGUAGE c AS 'MODULE_PATHNAME';
 
@@ -104,7 +115,7 @@ SELECT
         SELECT a.attname FROM pg_depend AS d
         INNER JOIN pg_attribute AS a ON d.refobjid = a.attrelid AND d.refobjsubid = a.attnum
         WHERE d.classid = 'pg_trigger'::regclass AND d.objid = t.oid AND d.refclassid = 'pg_class'::regclass
-        ORDER BY a.attnum LIMIT 1
+        ORDER BY a.attnum DESC LIMIT 1
     ) AS col,
     (
         SELECT min(d.refobjid)::regclass FROM pg_depend AS d
@@ -184,7 +195,10 @@ BEGIN
         SELECT format('DROP TRIGGER %I ON %s', t.trigger_name, t.tbl)
         FROM @extschema@.valid3d_triggers AS main
         JOIN @extschema@.valid3d_triggers AS t ON t.rule ->> 'id' = main.rule ->> 'id'
-            AND (t.tbl = main.tbl OR t.tbl IN (SELECT relid FROM pg_partition_tree(main.tbl)))
+            AND (t.tbl = main.tbl OR t.tbl IN (SELECT relid FROM pg_partition_tree(main.tbl))
+                -- A detached partition keeps its TRUNCATE trigger.
+                OR (SELECT pg_has_role(relowner, 'USAGE') FROM pg_class WHERE oid = t.tbl) AND NOT EXISTS (
+                    SELECT FROM @extschema@.valid3d_rules_for(t.tbl) AS own WHERE own.rule = t.rule))
         WHERE main.tbl = valid3d_release.tbl AND main.col = valid3d_release.col AND main.is_main
     LOOP
         EXECUTE statement;
@@ -217,6 +231,7 @@ DECLARE
     is_invalid text := format('NOT %s(NEW.%I, %s)',
         '@extschema@.valid3d_passes'::regproc, col, @extschema@.valid3d_arguments(rule));
     differs text := replace('@extschema@.valid3d_differs'::regproc::text, '%', '%%') || '(OLD.%1$I, NEW.%1$I)';
+    is_new_fault text := is_invalid;
     conditions jsonb;
     handler regproc := '@extschema@.valid3d_complain'::regproc;
     old @extschema@.valid3d_rules;
@@ -237,13 +252,19 @@ BEGIN
         PERFORM @extschema@.valid3d_release(tbl, col);
     END IF;
 
-    conditions := jsonb_build_object('insert', is_invalid, 'update', format(differs, col) || ' AND ' || is_invalid);
+    IF (SELECT relkind FROM pg_class WHERE oid = tbl) = 'p' THEN
+        is_new_fault := format('%s AND NOT %s(NEW.tableoid)',
+            is_invalid, '@extschema@.valid3d_is_being_restored'::regproc);
+    ELSIF EXISTS (SELECT FROM pg_inherits WHERE inhparent = tbl) THEN
+        RAISE WARNING 'the rule does not cover the tables that inherit from %; enforce it on each', tbl;
+    END IF;
+    conditions := jsonb_build_object('insert', is_new_fault, 'update', format(differs, col) || ' AND ' || is_invalid);
     IF lower(on_invalid) = 'log' THEN
         errors := @extschema@.valid3d_prepare_error_table(tbl, col, old.error_table);
         handler := '@extschema@.valid3d_log'::regproc;
         names_errors := format('%L::regclass IS NOT NULL', errors);
         conditions := jsonb_build_object(
-            'insert', is_invalid || ' AND ' || names_errors,
+            'insert', is_new_fault || ' AND ' || names_errors,
             'update', (
                 SELECT '(' || string_agg(format(differs, watched), ' OR ') || ') AND ' || names_errors
                 FROM unnest(@extschema@.valid3d_key_columns(tbl) || col) AS watched),

@@ -63,8 +63,15 @@ impl LogPlan {
         match trigger.event() {
             Event::Truncate => _ = self.prune.run(&[]),
             Event::Insert => _ = self.refresh.run(&key()),
-            Event::Delete => _ = self.forget.run(&key()),
+            Event::Delete => self.forget(&key()),
             Event::Update => self.follow_update(trigger),
+        }
+    }
+
+    fn forget(&self, key: &[Option<Argument>]) {
+        // Another trigger may have put a new row under the key already, and those were its faults.
+        if self.forget.run(key) > 0 {
+            self.refresh.run(key);
         }
     }
 
@@ -79,7 +86,7 @@ impl LogPlan {
             if !changed(&versions(&self.column)) && self.rekey.run(&keys.concat()) > 0 {
                 return;
             }
-            self.forget.run(&keys[0]);
+            self.forget(&keys[0]);
         }
         self.refresh.run(&keys[1]);
     }

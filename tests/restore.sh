@@ -34,3 +34,21 @@ FROM pg_proc WHERE obj_description(oid) LIKE 'Internal:%' AND oidvectortypes(pro
 CREATE FUNCTION trap.format(text, regclass, name) RETURNS text LANGUAGE sql RETURN (1 / 0)::text;
 SQL
 PGOPTIONS="-c search_path=trap,pg_catalog,${path// /\\ }" expect_stored_things_work
+
+# A parallel restore may create the triggers of a partitioned table before it fills the partitions. This forces that order.
+sql --command 'CREATE DATABASE sharded' --command 'CREATE DATABASE reordered'
+sql --dbname sharded --output /dev/null 2>/dev/null <<'SQL'
+CREATE EXTENSION valid3d CASCADE;
+CREATE TABLE lots (id int PRIMARY KEY, logged geometry, rejected geometry) PARTITION BY HASH (id);
+SELECT format('CREATE TABLE lots_%s PARTITION OF lots FOR VALUES WITH (MODULUS 4, REMAINDER %1$s)', n) FROM generate_series(0, 3) AS n \gexec
+SELECT valid3d_enforce('lots', 'logged', 'log');
+INSERT INTO lots SELECT n, 'TIN Z EMPTY', 'TIN Z EMPTY' FROM generate_series(1, 100) AS n;
+SELECT valid3d_enforce('lots', 'rejected');
+SQL
+pg_dump --format custom --file "$PGHOST/dump" sharded
+pg_restore --list "$PGHOST/dump" | grep 'TRIGGER public lots ' >"$PGHOST/early"
+pg_restore --list --section data --section post-data "$PGHOST/dump" | grep -vFf "$PGHOST/early" >"$PGHOST/late"
+for step in --section=pre-data "--use-list=$PGHOST/early" "--use-list=$PGHOST/late"; do
+    pg_restore --exit-on-error --dbname reordered "$step" "$PGHOST/dump"
+done
+expect "rows, errors and rules" "$(PGDATABASE=reordered value_of 'SELECT count(*), (SELECT count(*) FROM lots_logged_errors), (SELECT count(*) FROM valid3d_rules) FROM lots')" '100|100|2'

@@ -261,9 +261,8 @@ fn families(
         let parents = object.parents.iter().flatten().chain(&object.parent);
         entries[index].parent = parents.min_by_key(|id| is_group(entries, id)).cloned();
         // In a sequence, the members of a group are on other lines.
-        let has_child =
-            |entry: &Entry| entry.object.children().any(|id| entry.is_group() || written.contains(id));
-        entries[index].has_children = has_child(&entries[index]);
+        let entry = &mut entries[index];
+        entry.has_children = entry.object.children().any(|id| entry.is_group() || written.contains(id));
     }
     for index in 0..entries.len() {
         cancel::poll();
