@@ -13,6 +13,8 @@ FROM generate_series(1, 8000) AS n,
         FROM generate_series(1, sides) AS corner
     ) AS footprint;
 UPDATE solids SET geom = without_face(geom, 1), codes = '{302}' WHERE id::int % 8 = 3;
+-- ST_IsClosed only looks at how faces join in this type.
+UPDATE solids SET geom = replace(st_asewkt(geom), 'MULTIPOLYGON', 'POLYHEDRALSURFACE')::geometry;
 
 CREATE TABLE parts AS
 SELECT 'generated' AS dataset, n::text AS a, (n + 1)::text AS b FROM generate_series(1, 4000) AS n WHERE n % 8 NOT IN (2, 3);
