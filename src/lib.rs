@@ -22,4 +22,5 @@ pgrx::pg_module_magic!();
 #[pgrx::pg_guard]
 pub extern "C-unwind" fn _PG_init() {
     valid3d_core::cancel::set_hook(pg::watchdog::poll);
+    pg::keep_backtraces_for_bugs();
 }

@@ -7,6 +7,9 @@ source tests/support/shell.sh
 scribble="SELECT st_makeline(st_makepoint(n % 2 * 100, (n * 7919) % 1009, 0) ORDER BY n) FROM generate_series(1, 1000) AS n"
 expect "a last row says that more were left out" \
     "$(value_of "SELECT count(*), count(*) FILTER (WHERE message LIKE '%more faults were left out%') FROM st_validate_3d(($scribble))")" '100001|1'
+shuttle="SELECT st_makeline(st_makepoint(n % 2, 0, 0) ORDER BY n) FROM generate_series(1, 300000) AS n"
+expect "so it does for a crowd of contacts" "$(value_of "SELECT count(*) FROM st_validate_3d(($shuttle)) WHERE message LIKE '%more faults were left out%'")" 1
+expect "a heap of copies" "$(value_of "SELECT round(st_solid_volume(merged(VARIADIC array_agg(cube(0, 1))))) FROM generate_series(1, 10000)")" 10000
 nested="decode(repeat('010700008001000000', 70) || '010700008000000000', 'hex')::geometry"
 expect_match "nesting" "$(sql --set VERBOSITY=sqlstate --command "SELECT st_is_valid_3d($nested)" 2>&1)" 54000
 
@@ -43,8 +46,9 @@ expect "memory stays flat over a million calls (grew by $growth kB)" "$((growth 
 
 # A server with 1.5 GB of address space for each process.
 ulimit -v 1500000
-start_cluster
+RUST_BACKTRACE=1 start_cluster
 sql --file tests/support/setup.sql
+expect "no backtrace in an error" "$(value_of "SELECT st_topology_level('SELECT 1 / 0')" 2>&1 | grep -c DETAIL)" 0
 # A LineString Z of 3 million points.
 line="(decode('0102000080c0c62d00', 'hex') || convert_to(repeat(' ', 72000000), 'UTF8'))::geometry"
 checkpointer="SELECT pid FROM pg_stat_activity WHERE backend_type = 'checkpointer'"

@@ -8,6 +8,8 @@ pub const MAX_POINTS: usize = 20_000_000;
 pub const MAX_NESTING: usize = 64;
 /// Error rows for one value.
 pub const MAX_FAULTS: usize = 100_000;
+/// Further contacts that belong to faults which have their row.
+pub const MAX_REPEATS: usize = 5_000_000;
 /// Points in all the evidence for one value.
 pub const MAX_EVIDENCE_POINTS: usize = 10_000_000;
 /// Bytes of a document after decompression: as much as PostgreSQL can hold in one value.

@@ -24,8 +24,8 @@ stop_clusters() {
 start_cluster() {
     find_server || die "no PostgreSQL server is installed; run make install"
     BINDIR=$("$PG_CONFIG" --bindir)
-    # Settings for the user's own server must not redirect anything here, and a backtrace would land in DETAIL.
-    unset PGHOSTADDR PGSERVICE PGOPTIONS PGDATA PGSSLMODE PGTARGETSESSIONATTRS RUST_BACKTRACE
+    # Settings for the user's own server must not redirect anything here.
+    unset PGHOSTADDR PGSERVICE PGOPTIONS PGDATA PGSSLMODE PGTARGETSESSIONATTRS
     PGHOST=$(mktemp -d /tmp/valid3d.XXXXXX)
     export PGHOST PGPORT=5432 PGUSER=postgres PGDATABASE=postgres PGCLIENTENCODING=UTF8 PATH=$BINDIR:$PATH
     CLUSTERS+=("$PGHOST")

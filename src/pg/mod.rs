@@ -66,6 +66,17 @@ fn raise(error: &Error) -> ! {
     unreachable!("an ERROR does not return")
 }
 
+/// Errors and cancels travel as panics. Under `RUST_BACKTRACE`, pgrx would put a backtrace into the DETAIL of each,
+/// and take its time over that.
+pub fn keep_backtraces_for_bugs() {
+    let record = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        if panic.payload().is::<&str>() || panic.payload().is::<String>() {
+            record(panic);
+        }
+    }));
+}
+
 pub fn notice(message: &str) {
     pgrx::notice!("{}", value::printable(message));
 }

@@ -1,7 +1,7 @@
 //! Faults, and the sink that collects them.
 
 use super::{Code, LocalFrame, Shape, Vec3};
-use crate::limits::{MAX_EVIDENCE_POINTS, MAX_FAULTS};
+use crate::limits::{MAX_EVIDENCE_POINTS, MAX_FAULTS, MAX_REPEATS};
 
 /// A position as users count it, from 1.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -117,6 +117,7 @@ pub type Flow<T = ()> = Result<T, Stop>;
 pub struct Report {
     faults: Vec<Fault>,
     count: usize,
+    repeats: usize,
     evidence_points: usize,
     keeps_faults: bool,
 }
@@ -124,7 +125,7 @@ pub struct Report {
 impl Report {
     /// Keeps every fault, up to the limits.
     pub fn all() -> Report {
-        Report { faults: Vec::new(), count: 0, evidence_points: 0, keeps_faults: true }
+        Report { faults: Vec::new(), count: 0, repeats: 0, evidence_points: 0, keeps_faults: true }
     }
 
     /// Stops at the first fault and builds nothing.
@@ -140,15 +141,25 @@ impl Report {
             return Err(Stop);
         }
         crate::cancel::poll();
-        let mut fault = describe();
+        let fault = describe();
         let is_full = self.faults.len() >= MAX_FAULTS || self.evidence_points > MAX_EVIDENCE_POINTS;
-        if is_full {
-            fault.message +=
-                &format!("; more faults were left out after the first {}", self.faults.len() + 1);
-        }
         self.evidence_points += fault.evidence.as_ref().map_or(0, Shape::point_count);
         self.faults.push(fault);
-        if is_full { Err(Stop) } else { Ok(()) }
+        if is_full { self.cut_short() } else { Ok(()) }
+    }
+
+    /// Notes that a search met a reported fault again. A crowd of contacts would make that quadratic.
+    pub fn repeat(&mut self) -> Flow {
+        self.repeats += 1;
+        if self.repeats > MAX_REPEATS { self.cut_short() } else { Ok(()) }
+    }
+
+    fn cut_short(&mut self) -> Flow {
+        let count = self.faults.len();
+        if let Some(last) = self.faults.last_mut() {
+            last.message += &format!("; more faults were left out after the first {count}");
+        }
+        Err(Stop)
     }
 
     /// Runs a stage and tells whether it found nothing.

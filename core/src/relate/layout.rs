@@ -75,39 +75,47 @@ impl Layout {
     fn find_containers(&mut self, snap: f64) {
         let boxes = BoxTree::new(self.components.iter().map(|component| *component.shell.tree.bounds()));
         let thickness = joining_distance(snap, boxes.bounds());
-        let mut is_outermost = vec![false; self.components.len()];
+        // A copy holds nothing that its original does not, and a heap of them must not be compared in pairs.
+        let mut is_settled = vec![false; self.components.len()];
         for outer in self.by_size() {
-            if self.components[outer].container.is_some() {
+            if std::mem::replace(&mut is_settled[outer], true) {
                 continue;
             }
-            is_outermost[outer] = true;
             let reach = self.components[outer].shell.tree.bounds().grown(thickness);
-            for inner in boxes.within(&reach).into_iter().filter(|&inner| !is_outermost[inner]) {
-                let candidate = &self.components[inner];
-                if candidate.container.is_none()
-                    && candidate.is_void_of(&self.components[outer], &reach, thickness)
-                {
-                    self.components[inner].container = Some(outer);
+            for inner in boxes.within(&reach) {
+                if is_settled[inner] {
+                    continue;
                 }
+                let place = self.components[inner].place_in(&self.components[outer], &reach, thickness);
+                is_settled[inner] = place != Place::Apart;
+                self.components[inner].container = (place == Place::Void).then_some(outer);
             }
         }
     }
 }
 
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Place {
+    Void,
+    Copy,
+    Apart,
+}
+
 impl Component {
-    fn is_void_of(&self, outer: &Component, reach: &Bounds, thickness: f64) -> bool {
+    fn place_in(&self, outer: &Component, reach: &Bounds, thickness: f64) -> Place {
         if !self.is_closed || !reach.encloses(self.shell.tree.bounds()) {
-            return false;
+            return Place::Apart;
         }
         // A shell with a hole has no inside. Its box must do, so that the hole is the only fault.
         if !outer.is_closed {
-            return true;
+            return Place::Void;
         }
         let mut sides = self.shell.samples().map(|point| outer.shell.side_within(point, thickness));
         match sides.find(|&side| side != Side::Boundary) {
-            Some(Side::Inside) => sides.all(|side| side != Side::Outside),
-            Some(_) => false,
-            None => self.shell.winding == -outer.shell.winding && self.shell.winding != 0,
+            Some(Side::Inside) if sides.all(|side| side != Side::Outside) => Place::Void,
+            Some(_) => Place::Apart,
+            None if self.shell.winding == -outer.shell.winding && self.shell.winding != 0 => Place::Void,
+            None => Place::Copy,
         }
     }
 }

@@ -243,7 +243,7 @@ impl<'a> Graph<'a> {
         meetings(&self.points, &lines, self.contact, |meeting| {
             let [a, b] = meeting.segments.map(|segment| self.network.edges[segment.line].id);
             if !reported.insert([a, b]) {
-                return Ok(());
+                return report.repeat();
             }
             let rest = if a == b {
                 "meets itself".to_owned()

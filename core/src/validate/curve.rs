@@ -67,7 +67,7 @@ fn check_line(points: &[Vec3], code: Code, snap: f64, at: Position, report: &mut
         let mut corners = meeting.ends.as_flattened().iter();
         let corner = corners.find(|corner| corner.distance(meeting.point) <= contact);
         if corner.is_some_and(|corner| !reported.insert(corner.to_array().map(f64::to_bits))) {
-            return Ok(());
+            return report.repeat();
         }
         report.add(|| {
             let [a, b] = meeting.segments.map(|segment| segment.index + 1);

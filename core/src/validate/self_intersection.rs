@@ -26,7 +26,7 @@ pub fn check(sheet: &Sheet, sieve: &mut Sieve, report: &mut Report) -> Flow {
             return Err(Stop);
         }
         let (a, b) = if a.face < b.face { (a, b) } else { (b, a) };
-        if reported.insert((a.face, b.face)) { report.add(|| describe(sheet, a, b)) } else { Ok(()) }
+        if reported.insert((a.face, b.face)) { report.add(|| describe(sheet, a, b)) } else { report.repeat() }
     });
     if has_crowded_edges { Ok(()) } else { flow }
 }
