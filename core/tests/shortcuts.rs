@@ -1,4 +1,4 @@
-//! The quick proofs against the plain search for self-intersections.
+//! The quick proofs against the plain methods that they spare.
 
 mod support;
 
@@ -10,6 +10,8 @@ use valid3d_core::geometry::{Geometry, Primitive, Stop, Vec3};
 use valid3d_core::kernel::edges::EdgeTable;
 use valid3d_core::kernel::embedding::{Sieve, Terrain, conflicts, is_star_shaped};
 use valid3d_core::kernel::face::{FacePlane, Outcome, Triangulator};
+use valid3d_core::kernel::polylines::{keeps_clear_of_itself, meetings};
+use valid3d_core::kernel::snap::Snapper;
 use valid3d_core::kernel::tessellation::Tessellation;
 
 /// How often the plain search found a conflict, and how often each proof held.
@@ -146,4 +148,25 @@ fn plain_faces_are_those_that_the_general_method_accepts() {
         }
     });
     assert!(walls.get() > 300);
+}
+
+#[test]
+fn a_line_that_keeps_clear_of_itself_has_nothing_to_snap_and_no_meeting() {
+    let counts = [Cell::new(0), Cell::new(0)];
+    for_seeds(30_000, |random| {
+        let snap = [0.0, 0.001, 0.3][random.below(3)];
+        let mut line: Ring = (0..2 + random.below(5))
+            .map(|_| random.grid_point(3) + random.grid_point(3) * (snap * 0.4))
+            .collect();
+        let is_closed = random.chance(0.3);
+        line.extend(is_closed.then_some(line[0]));
+        let is_clear = keeps_clear_of_itself(&line, snap);
+        counts[usize::from(is_clear)].update(|count| count + 1);
+        if is_clear {
+            let (vertices, positions) = Snapper::snap(&line, snap);
+            assert_eq!(positions, line[..line.len() - usize::from(line.first() == line.last())]);
+            assert_eq!(meetings(&positions, &[&vertices], snap, |_| Err(Stop)), Ok(()));
+        }
+    });
+    assert!(counts.iter().all(|count| count.get() > 5000), "{counts:?}");
 }

@@ -4,7 +4,7 @@ use super::distance::{nearest_between_segments, nearest_on_segment};
 use super::intersect::segments_meet;
 use super::mesh::Triangle;
 use super::tree::TriangleTree;
-use crate::geometry::{Flow, Vec3};
+use crate::geometry::{Flow, Stop, Vec3};
 
 /// A segment of a line, by the line's index and its own.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -65,4 +65,18 @@ pub fn meetings(
         };
         found.map_or(Ok(()), &mut visit)
     })
+}
+
+/// Whether a line is simple with room to spare. Close points make close segments, so such a line has nothing to
+/// snap, and is spared a hash table that a long one would not fit into the processor's cache.
+pub fn keeps_clear_of_itself(points: &[Vec3], snap: f64) -> bool {
+    let room = 2.0 * snap;
+    if points.len() < 2 || points.windows(2).any(|pair| pair[0].distance(pair[1]) <= room) {
+        return false;
+    }
+    let mut vertices: Vec<u32> = (0..points.len() as u32).collect();
+    if points.first() == points.last() {
+        vertices[points.len() - 1] = 0;
+    }
+    meetings(points, &[&vertices], room, |_| Err(Stop)).is_ok()
 }

@@ -3,7 +3,7 @@
 use super::faces::repeated_point;
 use super::solid::Workspace;
 use crate::geometry::{Bounds, Code, Faces, Fault, Flow, Position, Report, Shape, Tolerances, Vec3, number};
-use crate::kernel::polylines::meetings;
+use crate::kernel::polylines::{keeps_clear_of_itself, meetings};
 use crate::kernel::snap::{Snapper, joining_distance};
 use std::collections::HashSet;
 
@@ -42,6 +42,9 @@ pub fn check_ring(
 }
 
 fn check_line(points: &[Vec3], code: Code, snap: f64, at: Position, report: &mut Report) -> Flow {
+    if keeps_clear_of_itself(points, snap) {
+        return Ok(());
+    }
     let (vertices, positions) = Snapper::snap(points, snap);
     match positions[..] {
         [] => return report.add(|| Fault::new(Code::EmptyPrimitive, at, "the curve is empty")),

@@ -5,9 +5,11 @@ use crate::cancel;
 use crate::kernel::mesh::Triangle;
 use spade::handles::FixedVertexHandle;
 use spade::{ConstrainedDelaunayTriangulation, HierarchyHintGenerator, Point2, Triangulation};
+use std::cmp::Ordering;
 use std::collections::HashMap;
 
-type Cdt = ConstrainedDelaunayTriangulation<Point2<f64>, (), (), (), HierarchyHintGenerator<f64>>;
+/// A directed edge holds the ring that runs along it.
+type Cdt = ConstrainedDelaunayTriangulation<Point2<f64>, Option<u32>, (), (), HierarchyHintGenerator<f64>>;
 
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Nesting {
@@ -27,8 +29,6 @@ struct Builder<'a> {
     cdt: Cdt,
     handle_of_corner: Vec<FixedVertexHandle>,
     corner_of_handle: Vec<usize>,
-    /// The ring that runs from one handle to another.
-    ring_along: HashMap<[FixedVertexHandle; 2], usize>,
 }
 
 /// Two corners whose edges come so close to others that projected coordinates cannot tell them apart.
@@ -40,30 +40,37 @@ pub fn regions(rings: &Rings, passages: &[Passage]) -> Result<Regions, TooClose>
         cdt: Cdt::new(),
         handle_of_corner: vec![FixedVertexHandle::from_index(0); rings.view.vertices.len()],
         corner_of_handle: Vec::new(),
-        ring_along: HashMap::new(),
     };
     builder.insert_corners()?;
     builder.insert_edges(passages)?;
     Ok(builder.flood())
 }
 
-/// Sorted, then shuffled the same way every time: random enough to be fast, and free of the input's order.
-fn canonical_shuffle<T>(items: &mut [T], compare: impl FnMut(&T, &T) -> std::cmp::Ordering) {
-    cancel::sort_by(items, compare);
+/// Deals sorted items into rounds, each about twice the last, by a chance that is the same every time.
+/// That is random enough to bound the work, and free of the input's order. A round keeps the sorted order,
+/// so its insertions stay close together in memory.
+fn in_rounds<T>(mut items: Vec<T>, compare: impl FnMut(&T, &T) -> Ordering) -> impl Iterator<Item = T> {
+    cancel::sort_by(&mut items, compare);
+    let earliest = (items.len() + 1).ilog2();
+    let mut rounds: Vec<Vec<T>> = (0..=earliest).map(|_| Vec::new()).collect();
     let mut state = 1u64;
-    for last in 1..items.len() {
-        cancel::tick(last);
+    for (step, item) in items.into_iter().enumerate() {
+        cancel::tick(step);
         state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
-        items.swap(last, (state >> 33) as usize % (last + 1));
+        rounds[state.leading_zeros().min(earliest) as usize].push(item);
     }
+    rounds.into_iter().rev().flatten()
+}
+
+fn undirected([a, b]: [FixedVertexHandle; 2]) -> [FixedVertexHandle; 2] {
+    [a.min(b), a.max(b)]
 }
 
 impl Builder<'_> {
     fn insert_corners(&mut self) -> Result<(), TooClose> {
         let view = self.rings.view;
-        let mut order: Vec<usize> = (0..view.vertices.len()).collect();
-        canonical_shuffle(&mut order, |&a, &b| view.point(a).lexicographic(&view.point(b)));
-        for corner in order {
+        let corners = (0..view.vertices.len()).collect();
+        for corner in in_rounds(corners, |&a, &b| view.point(a).lexicographic(&view.point(b))) {
             cancel::poll();
             let point = spade::mitigate_underflow(Point2::from(view.flat[corner]));
             let handle = self.cdt.insert(point).map_err(|_| [corner; 2])?;
@@ -85,7 +92,7 @@ impl Builder<'_> {
         for passage in passages.iter().filter(|passage| rings.after(passage.arms[0]) == passage.arms[1]) {
             splits.entry(passage.arms[0]).or_default().push(passage.corner);
         }
-        let mut pieces = Vec::with_capacity(view.vertices.len());
+        let mut missing = Vec::new();
         for start in 0..view.vertices.len() {
             cancel::tick(start);
             let (end, mut from) = (rings.after(start), start);
@@ -94,22 +101,36 @@ impl Builder<'_> {
                 if view.compare(start, end).is_lt() { view.compare(a, b) } else { view.compare(b, a) }
             });
             for to in stops.into_iter().chain([end]) {
-                pieces.push((start, [self.handle_of_corner[from], self.handle_of_corner[to]]));
+                let ends = [from, to].map(|corner| self.handle_of_corner[corner]);
+                let [low, high] = undirected(ends);
+                // Fixing an edge that is there changes no triangle, so its turn does not matter.
+                if self.cdt.get_edge_from_neighbors(low, high).is_some() {
+                    self.constrain(start, ends)?;
+                } else {
+                    missing.push((start, ends));
+                }
                 from = to;
             }
         }
-        let undirected = |[a, b]: [FixedVertexHandle; 2]| [a.min(b), a.max(b)];
-        canonical_shuffle(&mut pieces, |a, b| undirected(a.1).cmp(&undirected(b.1)));
-        for (start, ends) in pieces {
-            cancel::poll();
-            let [low, high] = undirected(ends);
-            let is_new = !self.cdt.exists_constraint(low, high);
-            if !is_new || self.cdt.try_add_constraint(low, high).len() != 1 {
-                return Err([start; 2]);
-            }
-            self.ring_along.insert(ends, rings.ring_of(start));
+        for (start, ends) in in_rounds(missing, |a, b| undirected(a.1).cmp(&undirected(b.1))) {
+            self.constrain(start, ends)?;
         }
         Ok(())
+    }
+
+    /// Fixes a piece of the edge from the corner `start`.
+    fn constrain(&mut self, start: usize, ends: [FixedVertexHandle; 2]) -> Result<(), TooClose> {
+        cancel::poll();
+        let ([low, high], before) = (undirected(ends), self.cdt.num_constraints());
+        match self.cdt.try_add_constraint(low, high)[..] {
+            [edge] if self.cdt.num_constraints() > before => {
+                let is_forward = self.cdt.directed_edge(edge).from().fix() == ends[0];
+                let along = if is_forward { edge } else { edge.rev() };
+                *self.cdt.directed_edge_data_mut(along) = Some(self.rings.ring_of(start) as u32);
+                Ok(())
+            }
+            _ => Err([start; 2]),
+        }
     }
 
     /// Spreads inward from the outside. A ring is first crossed on the way in, which tells its parent.
@@ -121,14 +142,10 @@ impl Builder<'_> {
         let mut pending: Vec<_> = self.cdt.convex_hull().map(|edge| (edge.rev(), None)).collect();
         while let Some((edge, mut inside)) = pending.pop() {
             cancel::poll();
-            if edge.is_constraint_edge() {
-                let ends = [edge.from().fix(), edge.to().fix()];
-                let forward = self.ring_along.get(&ends);
-                if let Some(&ring) = forward.or_else(|| self.ring_along.get(&[ends[1], ends[0]])) {
-                    let entered = Nesting { parent: inside, is_counterclockwise: forward.is_some() };
-                    let parent = nesting[ring].get_or_insert(entered).parent;
-                    inside = if inside == Some(ring) { parent } else { Some(ring) };
-                }
+            if let Some(ring) = edge.data().or(*edge.rev().data()).map(|ring| ring as usize) {
+                let entered = Nesting { parent: inside, is_counterclockwise: edge.data().is_some() };
+                let parent = nesting[ring].get_or_insert(entered).parent;
+                inside = if inside == Some(ring) { parent } else { Some(ring) };
             }
             if edge.face().is_outer() || std::mem::replace(&mut is_seen[edge.face().index()], true) {
                 continue;
