@@ -56,7 +56,6 @@ impl Rows {
     }
 
     pub fn push(&mut self, row: impl IntoIterator<Item = Value>) {
-        valid3d_core::cancel::poll();
         // SAFETY: each value is converted to its column's type, and the number of columns is checked.
         unsafe {
             if self.scratch.is_null() {
@@ -65,6 +64,8 @@ impl Rows {
             let columns = (*self.result).setDesc;
             let outer = pg_sys::MemoryContextSwitchTo(self.scratch);
             let (mut datums, mut nulls) = super::value::row_datums(row, columns);
+            // Building a large geometry and storing it are each long steps that cannot be cancelled.
+            valid3d_core::cancel::poll();
             pg_sys::tuplestore_putvalues(
                 (*self.result).setResult,
                 columns,
@@ -74,6 +75,7 @@ impl Rows {
             pg_sys::MemoryContextSwitchTo(outer);
             pg_sys::MemoryContextReset(self.scratch);
         }
+        valid3d_core::cancel::poll();
     }
 }
 

@@ -174,7 +174,8 @@ pub(super) fn to_utf8(bytes: &[u8]) -> Cow<'_, str> {
     unsafe {
         let converted = pg_sys::pg_server_to_any(bytes.as_ptr().cast(), bytes.len() as i32, UTF8);
         if std::ptr::eq(converted.cast(), bytes.as_ptr()) {
-            return String::from_utf8_lossy(bytes);
+            // The strict check is several times faster.
+            return str::from_utf8(bytes).map_or_else(|_| String::from_utf8_lossy(bytes), Cow::Borrowed);
         }
         let text = CStr::from_ptr(converted).to_string_lossy().into_owned();
         pg_sys::pfree(converted.cast());
