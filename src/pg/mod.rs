@@ -3,6 +3,8 @@
 //! `#[pg_extern]` cannot declare ROWS or return PostGIS's type without looking it up by name, so the SQL is
 //! written by hand and calls the symbols that [`sql_function`] exports.
 
+#[cfg(target_os = "linux")]
+mod allocator;
 mod call;
 mod catalog;
 mod planner;
